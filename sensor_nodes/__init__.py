@@ -1,0 +1,1 @@
+"""The Fall Detect node: sources yield samples, detectors turn them into observations."""

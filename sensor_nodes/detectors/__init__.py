@@ -1,0 +1,1 @@
+"""One package per method. `sensor_nodes.detectors.plugin` is the contract."""

@@ -1,0 +1,1 @@
+"""Pure signal functions. They know no device, file or clock."""

@@ -1,0 +1,1 @@
+"""The running node: settings, supervision, outbox, server and discovery."""

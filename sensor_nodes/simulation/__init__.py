@@ -1,0 +1,1 @@
+"""Bodies, floors, rooms and scenarios, from physics. Nothing here knows a detector."""
