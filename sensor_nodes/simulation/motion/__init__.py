@@ -1,0 +1,1 @@
+"""People, pets and things as moving points, for any sensor that sees reflections."""
