@@ -1,0 +1,1 @@
+"""What the `esp32` and `nexmon` sources share."""
