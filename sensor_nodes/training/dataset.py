@@ -1,0 +1,171 @@
+"""A data set is a folder of recordings with an `index.csv`."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+
+from sensor_nodes.detectors.plugin import Clip
+from sensor_nodes.errors import InputError
+from sensor_nodes.formats.facts import parse_places
+from sensor_nodes.formats.recording import read_recording
+from sensor_nodes.formats.text import read_text
+from sensor_nodes.registry import nearest
+
+Where = Mapping[str, str | Collection[str]]
+
+INDEX = "index.csv"
+_LABELS = ("fall", "other")
+_MAX_TITLE_LINES = 50
+# An index does not say its code page, but the names of the files on the disk show it.
+_CODE_PAGES = ("cp1250", "cp1251", "cp850", "cp437", "mac-roman", "cp1253", "cp1254", "cp1257")
+_CODE_PAGES_ASIA = ("cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950")
+
+
+class _MissingFileError(InputError):
+    pass
+
+
+def read_dataset(path: Path, *, where: Where | None = None) -> list[Clip]:
+    """The clips of a folder, or of an index named outright. None is loaded yet.
+
+    `where` keeps the rows that have, in each column, the value or one of the values given.
+    """
+    index = _find(path, INDEX) if path.is_dir() else path
+    if index is None:
+        raise InputError(f"{path} has no {INDEX}. Write one with the columns file and label.")
+    text = read_text(index)
+    try:
+        return _clips(index, text, where or {})
+    except _MissingFileError:
+        for code_page in () if text.isascii() else (*_CODE_PAGES, *_CODE_PAGES_ASIA):
+            try:
+                return _clips(index, read_text(index, code_page=code_page), where or {})
+            except InputError:
+                continue
+        raise
+
+
+def dataset_name(path: Path) -> str:
+    return (path if path.is_dir() else path.parent).resolve().name
+
+
+def column_name(text: str) -> str:
+    """Columns are known in lower case, with `_` for spaces and brackets: `Rate (Hz)`, `rate_hz`."""
+    return re.sub(r"[\W_]+", "_", _folded(text)).strip("_")
+
+
+def column_of(clips: Sequence[Clip], column: str) -> list[str]:
+    """Each clip's value. Spellings that differ only in case become the first of them."""
+    name = column_name(column)
+    known = {key for clip in clips for key in clip.columns}
+    if name not in known:
+        raise InputError(f"The data set has no column '{column}'. {nearest(column, known)}")
+    spellings: dict[str, str] = {}
+    values = (clip.columns.get(name, "") for clip in clips)
+    return [spellings.setdefault(_folded(value), value) for value in values]
+
+
+def _clips(index: Path, text: str, where: Where) -> list[Clip]:
+    rows = list(_rows(index, text))
+    if not rows:
+        raise InputError(f"{index} lists no recordings. Add a row for each.")
+    for column, wanted in where.items():
+        name = column_name(column)
+        if name not in rows[0][1]:
+            raise InputError(f"{index} has no column '{column}'. {nearest(column, rows[0][1])}")
+        present = {_folded(row[name]) for _, row in rows}
+        values = [_folded(value) for value in ([wanted] if isinstance(wanted, str) else wanted)]
+        rows = [(line, row) for line, row in rows if _folded(row[name]) in values]
+        if not rows:
+            raise InputError(
+                f"{index} has no row left with {name} = {' or '.join(values)}. "
+                f"{nearest(' '.join(values), sorted(present)[:30])}"
+            )
+    return [_clip(index, f"{index}, line {line}", row) for line, row in rows]
+
+
+def _rows(index: Path, text: str) -> Iterator[tuple[int, dict[str, str]]]:
+    lines = io.StringIO(text).readlines()
+    start, delimiter, names = _header(index, lines)
+    reader = csv.reader(lines[start + 1 :], delimiter=delimiter, skipinitialspace=True)
+    try:
+        for cells in reader:
+            line = start + 1 + reader.line_num
+            cells = [cell.strip() for cell in cells]
+            row = dict(zip(names, cells + [""] * len(names), strict=False))
+            row.pop("", None)
+            if list(map(column_name, cells)) == names or not (row["file"] or row["label"]):
+                continue
+            if "".join(cells).startswith("#") and _folded(row["label"]) not in _LABELS:
+                continue
+            if any(cells[len(names) :]):
+                raise InputError(
+                    f"{index}, line {line}, has more cells than the header. "
+                    f"Put quotes around a value that holds {delimiter!r}."
+                )
+            if any("\n" in cell and delimiter in cell.split("\n")[-1] for cell in cells):
+                raise InputError(f"{index} has an unclosed quote before line {line}. Close it.")
+            yield line, row
+    except csv.Error as error:
+        raise InputError(f"{index} is not a table ({error}). Save it as CSV.") from error
+
+
+def _header(index: Path, lines: Sequence[str]) -> tuple[int, str, list[str]]:
+    for start, line in enumerate(lines[:_MAX_TITLE_LINES]):
+        for delimiter in ",;\t|":
+            cells = next(csv.reader([line[:10_000]], delimiter=delimiter, skipinitialspace=True))
+            names = [column_name(cell) for cell in cells]
+            if "file" in names and "label" in names:
+                if twice := next((n for n in names if n and names.count(n) > 1), None):
+                    raise InputError(f"{index} has two columns named {twice}. Rename one.")
+                return start, delimiter, names
+    raise InputError(f"{index} has no header with the columns file and label. Add one.")
+
+
+def _clip(index: Path, place: str, row: dict[str, str]) -> Clip:
+    label = _folded(row["label"])
+    if label not in _LABELS:
+        raise InputError(f"{place}, has the label {row['label']!r}. Write fall or other.")
+    path = _find(index.parent, row["file"])
+    if path is None:
+        raise _MissingFileError(
+            f"{place}, names {row['file']!r}, which is not there. Correct or remove the row."
+        )
+    rate = row.get("rate_hz", "")
+    if re.fullmatch(r"\d{1,3}[,.]000|\d{1,2},\d00", rate) and path.suffix.lower() != ".wav":
+        rate_hz = None  # 1,000 is one or a thousand: only the file itself can say
+    else:
+        try:
+            number = re.sub(r"[\s']|hz$|,(?=\d{3}\.)|\.(?=\d{3},)", "", rate.lower())
+            rate_hz = float(number.replace(",", ".")) if number else None
+        except ValueError as error:
+            raise InputError(f"{place}, has the rate_hz {rate!r}. Write a number.") from error
+    places = parse_places(row["sensor_xy_m"]) if row.get("sensor_xy_m") else None
+    load = partial(read_recording, path, rate_hz=rate_hz, sensor_xy_m=places)
+    return Clip(row["file"], label == "fall", load, row | {"label": label})
+
+
+def _find(folder: Path, name: str) -> Path | None:
+    """The file that Windows or macOS would open under this name."""
+    try:
+        if (folder / name).is_file():
+            return folder / name
+        for part in Path(name.replace("\\", "/")).parts:
+            if (folder / part).exists():
+                folder /= part
+                continue
+            alike = [entry for entry in folder.iterdir() if _folded(entry.name) == _folded(part)]
+            if len(alike) != 1:
+                return None
+            folder = alike[0]
+        return folder if folder.is_file() else None
+    except (OSError, ValueError):
+        return None
+
+
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).strip().casefold()

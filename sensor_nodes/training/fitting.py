@@ -1,0 +1,76 @@
+"""Fits a detector's model to labelled clips."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from sensor_nodes.detectors.model import Model
+from sensor_nodes.detectors.plugin import Clip, DetectorPlugin, Trainer
+from sensor_nodes.errors import InputError, MissingExtraError
+from sensor_nodes.training.progress import progress
+
+_EXTRAS = {"sklearn": "scikit-learn", "hmmlearn": "hmmlearn"}
+
+
+def train(
+    plugin: DetectorPlugin, clips: Sequence[Clip], *, recipe: str | None = None, seed: int = 0
+) -> Model:
+    need_both_labels(clips, "The data")
+    trainer = trainer_of(plugin, recipe, seed)
+    return fit(trainer, extract(trainer, clips))
+
+
+def trainer_of(plugin: DetectorPlugin, recipe: str | None, seed: int) -> Trainer:
+    if plugin.trainer is None:
+        raise InputError(f"{plugin.name} has nothing to train. Evaluate it as it is.")
+    with _libraries():
+        return plugin.trainer(plugin.recipe(recipe), seed)
+
+
+def extract(trainer: Trainer, clips: Sequence[Clip]) -> list[Any]:
+    examples = []
+    for clip in progress(clips, "Extracting", "clip"):
+        with naming(clip.name):
+            examples.append(trainer.extract(clip))
+    return examples
+
+
+def fit(trainer: Trainer, examples: Sequence[Any]) -> Model:
+    try:
+        with _libraries():
+            return trainer.fit(examples)
+    except ValueError as error:  # how the fitting libraries refuse too few examples
+        raise InputError(
+            f"No model can be fitted to these {len(examples)} clips "
+            f"({' '.join(str(error).split())[:200]}). Add more clips of each label."
+        ) from error
+
+
+def need_both_labels(clips: Sequence[Clip], subject: str) -> None:
+    for is_fall, label in ((True, "fall"), (False, "other")):
+        if not any(clip.is_fall == is_fall for clip in clips):
+            raise InputError(
+                f"{subject} has no clip labelled {label}, and training needs both labels. "
+                "Add some, or evaluate a model that is already trained."
+            )
+
+
+@contextmanager
+def naming(name: str) -> Iterator[None]:
+    """A detector that refuses a stream does not know which file it came from."""
+    try:
+        yield
+    except InputError as error:
+        if name in str(error):
+            raise
+        raise InputError(f"{name}: {error}") from error
+
+
+@contextmanager
+def _libraries() -> Iterator[None]:
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        if (library := _EXTRAS.get((error.name or "").partition(".")[0])) is None:
+            raise
+        raise MissingExtraError(library, "train") from error

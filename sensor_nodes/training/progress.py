@@ -1,0 +1,24 @@
+"""Progress bars: on standard error, only at a terminal, and only for work that takes a while."""
+
+import sys
+from collections.abc import Iterable
+from typing import TypeVar
+
+from tqdm import tqdm
+
+ItemT = TypeVar("ItemT")
+_DELAY_S = 0.5
+
+
+def progress(items: Iterable[ItemT], doing: str, unit: str) -> Iterable[ItemT]:
+    shown: Iterable[ItemT] = tqdm(
+        items, doing, unit=unit, leave=False, delay=_DELAY_S, disable=None, file=sys.stderr
+    )
+    return shown
+
+
+def say(line: str, *, error: bool = False) -> None:
+    """Print without tearing a bar."""
+    stream = sys.stderr if error else sys.stdout
+    tqdm.write(line, file=stream)
+    stream.flush()
