@@ -43,7 +43,7 @@ def trip(length_s: float, rng: Generator, held: Pose | None) -> Move:
     down_s = _descent_s(length_s, rng)
     lurch = Pose(22, 25, -15, -5, -35, 40, 30, 60, 50, 15, along=0.2)
     flat = PRONE._replace(along=1, yaw=rng.normal(0, 15))
-    changes = [Change(0, down_s + 0.25, lurch, STEADY)]
+    changes = [Change(0, max(down_s + 0.25, 0.7 * length_s), lurch, STEADY)]
     if rng.random() < 0.5:
         knees = pose(50, -10, -85, 50, 60, along=0.7)
         changes.append(Change(down_s, length_s - 0.2, knees, _toppling(rng)))
@@ -56,7 +56,7 @@ def slip(length_s: float, rng: Generator, held: Pose | None) -> Move:
     skid = Pose(-8, 25, 10, 20, -10, 50, 30, 80, 60, 35, along=0.1)
     seat = pose(rng.uniform(-55, -10), 100, 75, -20, 10, spread=35, along=0.85)
     changes = [
-        Change(0, down_s + 0.2, skid),
+        Change(0, max(down_s + 0.25, 0.7 * length_s), skid),
         Change(down_s, length_s, seat, _toppling(rng)),
         Change(length_s - 0.3, length_s + back_s, SUPINE._replace(along=1), (2, 1.5)),
     ]
@@ -67,7 +67,10 @@ def fall_sideways(length_s: float, rng: Generator, held: Pose | None) -> Move:
     side, down_s = rng.choice([-1, 1]), _descent_s(length_s, rng)
     lean = pose(10, 20, -15, 15, 40, spread=35, roll=12 * side, along=0.15)
     flat = ON_SIDE._replace(roll=86 * side, along=1, yaw=rng.normal(0, 20))
-    changes = [Change(0, down_s + 0.25, lean), Change(down_s, length_s, flat, _toppling(rng))]
+    changes = [
+        Change(0, max(down_s + 0.25, 0.7 * length_s), lean),
+        Change(down_s, length_s, flat, _toppling(rng)),
+    ]
     return _fall(STANDING, changes, rng, 90 * side)
 
 
@@ -76,7 +79,9 @@ def fall_from_chair(length_s: float, rng: Generator, held: Pose | None) -> Move:
     lean = SEATED._replace(trunk=15 if side else 40, roll=15 * side, along=0.15)
     flat = pose(25, 65, -10, 45, 80, roll=86 * side) if side else PRONE
     landing = Change(down_s, length_s, flat._replace(along=1), _toppling(rng))
-    return _fall(SEATED, [Change(0, down_s + 0.25, lean), landing], rng, 90 * side)
+    return _fall(
+        SEATED, [Change(0, max(down_s + 0.25, 0.7 * length_s), lean), landing], rng, 90 * side
+    )
 
 
 def fall_from_bed(length_s: float, rng: Generator, held: Pose | None) -> Move:
