@@ -1,0 +1,1 @@
+"""Each paper written the plain streaming way, for `script/benchmark` to time."""

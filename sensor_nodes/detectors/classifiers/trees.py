@@ -1,0 +1,77 @@
+"""Tree ensembles: random forests, extra trees and histogram gradient boosting."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sensor_nodes.detectors.classifiers import Arrays
+from sensor_nodes.detectors.classifiers.probability import logit
+from sensor_nodes.stream import Floats, Vector
+
+_Tree = tuple[NDArray[Any], ...]
+"""Per node: is a leaf, feature, threshold, left child, right child, value."""
+
+
+def export_forest(forest: Any) -> Arrays:
+    """A fitted two-class `RandomForestClassifier` or `ExtraTreesClassifier`."""
+    trees = []
+    for estimator in forest.estimators_:
+        tree = estimator.tree_
+        share = tree.value[:, 0, 1] / tree.value[:, 0].sum(axis=1)
+        left, right = tree.children_left, tree.children_right
+        trees.append((left < 0, tree.feature, tree.threshold, left, right, share))
+    return _flatten(trees)
+
+
+def export_boosting(boosting: Any) -> Arrays:
+    """A fitted two-class `HistGradientBoostingClassifier`. Its trees have no public view."""
+    fields = ("feature_idx", "num_threshold", "left", "right", "value")
+    trees = [
+        (step.nodes["is_leaf"] > 0, *(step.nodes[name] for name in fields))
+        for (step,) in boosting._predictors
+    ]
+    return {**_flatten(trees), "baseline": np.ravel(boosting._baseline_prediction)}
+
+
+def _flatten(trees: list[_Tree]) -> Arrays:
+    sizes = [len(tree[0]) for tree in trees]
+    leaf, feature, threshold, left, right, value = map(np.concatenate, zip(*trees, strict=True))
+    own = np.concatenate([np.arange(size) for size in sizes])
+    # Children are stored as distances, which compress well; a leaf is its own child.
+    return {
+        "roots": np.cumsum([0, *sizes[:-1]]).astype(np.int32),
+        "feature": np.where(leaf, 0, feature).astype(np.int16),
+        "threshold": _round_down(np.where(leaf, 0, threshold)),
+        "left": np.where(leaf, 0, left - own).astype(np.int32),
+        "right": np.where(leaf, 0, right - own).astype(np.int32),
+        "value": np.where(leaf, value, 0).astype(np.float32),
+    }
+
+
+def _round_down(thresholds: Vector) -> Vector:
+    """To float32, such that every float32 feature falls on the same side as before."""
+    nearest = thresholds.astype(np.float32)
+    return np.where(nearest > thresholds, np.nextafter(nearest, np.float32(-np.inf)), nearest)
+
+
+class Trees:
+    def __init__(self, arrays: Arrays) -> None:
+        self._arrays = arrays
+
+    def log_odds(self, features: Floats) -> Vector:
+        """For each row of [events, features]. Uncalibrated: see `probability`."""
+        a = self._arrays
+        rows = np.atleast_2d(features).astype(np.float32)
+        events = np.arange(len(rows))[:, None]
+        nodes = np.tile(a["roots"], (len(rows), 1))
+        while True:
+            goes_left = rows[events, a["feature"][nodes]] <= a["threshold"][nodes]
+            steps = np.where(goes_left, a["left"][nodes], a["right"][nodes])
+            if not steps.any():
+                break
+            nodes += steps
+        leaves = a["value"][nodes].astype(np.float64)
+        if "baseline" in a:
+            return np.asarray(leaves.sum(axis=1) + a["baseline"])
+        return logit(leaves.mean(axis=1))

@@ -1,0 +1,1 @@
+"""How each shipped model is built: one module per detector, with `build(data_dir)`."""
