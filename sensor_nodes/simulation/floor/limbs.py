@@ -30,7 +30,8 @@ KNEE = Part(Contact.KNEE, 0.15, 0.050, 0.20, 0.014)
 HAND = Part(Contact.HAND, 0.05, 0.050, 0.15, 0.012)
 LEG = Part(Contact.FOOT, 0.06, 0.040, 0.25, 0.014)
 HEELS = Part(Contact.FOOT, 0.60, 0.070, 0.12, 0.020)
-BENT_LEGS = Part(Contact.FOOT, 0.75, 0.170, 0.045, 0.022)
+BENT_LEGS = Part(Contact.FOOT, 0.75, 0.130, 0.13, 0.020)
+TOES = Part(Contact.FOOT, 0.75, 0.200, 0.05, 0.024)
 
 
 class Mover:
@@ -44,7 +45,7 @@ class Mover:
         self.weight_n = self.body.mass_kg * GRAVITY_M_S2
         # Shoes and tread belong to the person, so they are the same in every action.
         habits = np.random.default_rng(round(self.body.mass_kg * 1000))
-        self._heel_s = habits.uniform(0.012, 0.028)
+        self._heel_s = habits.uniform(0.018, 0.034)
         self._heel_m_s = habits.uniform(0.3, 0.6)
 
     def between(self, low: float, high: float) -> float:
@@ -87,7 +88,9 @@ class Mover:
         pace_s = self.body.step_s
         speed_m_s = vigour * self.about(self._heel_m_s)
         mass_kg = self.body.mass_kg
-        yield Blow(time_s, at_m, Contact.FOOT, self.about(self._heel_s), 0.05 * mass_kg, speed_m_s)
+        yield Blow(
+            time_s, at_m, Contact.FOOT, self.about(self._heel_s, 0.12), 0.06 * mass_kg, speed_m_s
+        )
         sole_s = time_s + self.between(0.06, 0.11)
         yield Blow(sole_s, at_m, Contact.FOOT, self.about(0.025), 0.012 * mass_kg, speed_m_s)
         yield self.lean(time_s, at_m, 1, self.about(0.3 * pace_s, 0.1))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from sensor_nodes.simulation.floor.forces import Blow, Contact, Load, landing_speed_m_s
-from sensor_nodes.simulation.floor.limbs import BENT_LEGS, HAND, HEELS, HIP, KNEE, LEG, Mover
+from sensor_nodes.simulation.floor.limbs import BENT_LEGS, HAND, HEELS, HIP, KNEE, LEG, Mover, Part
 from sensor_nodes.simulation.story import Gait, footfalls
 
 
@@ -43,7 +43,7 @@ def get_up(who: Mover) -> Iterator[Load]:
     for order, part in enumerate((HAND, HAND, KNEE, KNEE, LEG, LEG)):
         time_s = action.start_s + action.duration_s * (order + who.between(0.3, 1)) / 6.2
         at_m = who.near(action.end_m if part is LEG else action.start_m, 0.12)
-        yield from who.land(part, time_s, at_m, who.about(0.35, 0.4))
+        yield from who.land(part, time_s, at_m, who.about(0.42, 0.4))
         yield who.lean(time_s, at_m, 0.3, who.about(0.3))
 
 
@@ -78,7 +78,7 @@ def sit_on_floor(who: Mover) -> Iterator[Load]:
     action = who.action
     for part, share in ((KNEE, who.between(0.3, 0.5)), (HAND, 0.6), (KNEE, who.between(0.65, 0.8))):
         time_s = action.start_s + share * action.duration_s
-        yield from who.land(part, time_s, who.near(action.end_m, 0.15), who.about(0.45, 0.35))
+        yield from who.land(part, time_s, who.near(action.end_m, 0.15), who.about(0.55, 0.35))
     yield from who.land(HIP, action.end_s, action.end_m, who.between(0.15, 0.5))
     yield who.lean(action.end_s, action.end_m, 0.6, 0.3)
 
@@ -91,14 +91,14 @@ def pick_up(who: Mover) -> Iterator[Load]:
     yield from _place_feet(who, action.end_s)
 
 
-def jump(who: Mover) -> Iterator[Load]:
+def jump(who: Mover, legs: Part = BENT_LEGS) -> Iterator[Load]:
     action = who.action
-    height_m = who.between(0.04, 0.2)
+    height_m = who.between(0.04, 0.25)
     speed_m_s = landing_speed_m_s(height_m)
     off_s = action.end_s - 4 * height_m / speed_m_s
     yield who.lean(off_s - 0.35, action.start_m, 1, 0.22)
     yield who.lean(off_s - 0.13, action.start_m, -2, 0.13)
-    yield from who.land(BENT_LEGS, action.end_s, action.end_m, speed_m_s)
+    yield from who.land(legs, action.end_s, action.end_m, speed_m_s)
     yield who.lean(action.end_s, action.end_m, 1, 0.1)
 
 

@@ -98,7 +98,7 @@ class GeophoneRig(FloorRig):
         rate_hz = rate_hz or 1190.0
         super().__init__(room, seed, rate_hz, sensor_xy_m or _corners(room)[:3])
         # The amplifier is set to suit the floor, so that only a hard blow nearby clips.
-        self.full_scale_m_s = self.plate.mobility_m_s_n * self._rng.uniform(1500, 4000)
+        self.full_scale_m_s = self.plate.mobility_m_s_n * self._rng.uniform(1000, 3000)
         hardware = Hardware(
             senses_velocity=True,
             bandwidth_hz=bandwidth_hz or 0.4 * rate_hz,

@@ -53,7 +53,7 @@ class Thing:
 BOOK = Thing(Contact.BOOK, (0.3, 1.5), (0.5, 1.2), (0.003, 0.009), (0.05, 0.2), topples=True)
 BOTTLE = Thing(Contact.BOTTLE, (0.3, 1.5), (0.5, 1.1), (0.003, 0.008), (0.2, 0.45), topples=True)
 PAN = Thing(Contact.METAL, (0.6, 2.2), (0.7, 1.0), (0.001, 0.003), (0.2, 0.5), topples=True)
-BAG = Thing(Contact.BAG, (2.0, 10.0), (0.3, 0.9), (0.015, 0.04), (0.03, 0.15), topples=True)
+BAG = Thing(Contact.BAG, (1.5, 10.0), (0.2, 0.9), (0.015, 0.05), (0.03, 0.15), topples=True)
 CHAIR = Thing(Contact.WOOD, (1.5, 4.0), (0.35, 0.6), (0.003, 0.008), (0.2, 0.45))
 
 

@@ -1,0 +1,1 @@
+"""Sets the floor simulator beside a paper's tables and real recordings."""
