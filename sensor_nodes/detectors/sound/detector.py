@@ -1,0 +1,80 @@
+"""Turns a recipe's verdicts into observations: one for each burst of sound, one for each fall."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+from sensor_nodes.detectors.plugin import Detector
+from sensor_nodes.observation import Kind, Observation
+from sensor_nodes.stream import Block, Samples, Vector
+
+BURST_S = 1.2
+"""Knees, trunk and head land within this time. The likeliest of them speaks for all."""
+AFTERMATH_S = 3.0
+"""What is heard this soon after a fall is part of it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    time_s: float
+    probability: float
+    features: Vector
+
+
+class Listener(Protocol):
+    """One recipe at work on one unbroken run of samples. Its times count from the run's start."""
+
+    @property
+    def decided_s(self) -> float:
+        """Every verdict on anything earlier has been given."""
+
+    def feed(self, samples: Samples) -> list[Verdict]: ...
+
+    def flush(self) -> list[Verdict]: ...
+
+
+class BurstDetector(Detector):
+    def __init__(self, listen: Callable[[], Listener], *, threshold: float) -> None:
+        self._listen = listen
+        self._threshold = threshold
+        self._listener: Listener | None = None
+        self._origin_s = 0.0
+        self._best: Verdict | None = None
+        self._burst_ends_s = math.inf
+        self._fell_s = -math.inf
+
+    def feed(self, block: Block) -> Iterator[Observation]:
+        found = list(self.flush()) if block.gap else []
+        if self._listener is None:
+            self._listener, self._origin_s = self._listen(), block.start_s
+        found += self._take(self._listener.feed(block.samples))
+        found += self._release(self._origin_s + self._listener.decided_s)
+        return iter(found)
+
+    def flush(self) -> Iterator[Observation]:
+        listener, self._listener = self._listener, None
+        found = self._take(listener.flush()) if listener else []
+        return iter(found + self._release(math.inf))
+
+    def _take(self, verdicts: list[Verdict]) -> list[Observation]:
+        found = []
+        for verdict in verdicts:
+            time_s = self._origin_s + verdict.time_s
+            found += self._release(time_s)
+            if time_s < self._fell_s + AFTERMATH_S:
+                continue
+            if self._best is None:
+                self._burst_ends_s = time_s + BURST_S
+            if self._best is None or verdict.probability > self._best.probability:
+                self._best = replace(verdict, time_s=time_s)
+        return found
+
+    def _release(self, now_s: float) -> list[Observation]:
+        if self._best is None or now_s < self._burst_ends_s:
+            return []
+        best, self._best = self._best, None
+        kind = Kind.FALL if best.probability >= self._threshold else Kind.IMPACT
+        if kind is Kind.FALL:
+            self._fell_s = best.time_s
+        return [Observation(kind, best.time_s, best.probability, features=best.features)]

@@ -1,0 +1,40 @@
+"""The `envelope` recipe: band powers, thuds, their shapes, the judge."""
+
+from sensor_nodes.detectors.sound.detector import Verdict
+from sensor_nodes.detectors.sound.judge import Judge
+from sensor_nodes.detectors.sound.shape import shape_features
+from sensor_nodes.detectors.sound.thuds import FRAME_S, SOUND_BANDS, Thud, ThudFinder
+from sensor_nodes.dsp.band_power import BandPower
+from sensor_nodes.stream import Samples
+
+_LEAST_PROBABILITY = 0.01
+
+
+def worth_telling(verdicts: list[Verdict]) -> list[Verdict]:
+    """Each stressed syllable is a peak too. It is no impact, and a node must not keep it."""
+    return [verdict for verdict in verdicts if verdict.probability >= _LEAST_PROBABILITY]
+
+
+class EnvelopeListener:
+    def __init__(self, rate_hz: float, judge: Judge, *, channel: int) -> None:
+        self._bands = BandPower(rate_hz, FRAME_S, SOUND_BANDS)
+        self._finder = ThudFinder()
+        self._judge = judge
+        self._channel = channel
+
+    @property
+    def decided_s(self) -> float:
+        return self._finder.decided * FRAME_S
+
+    def feed(self, samples: Samples) -> list[Verdict]:
+        return self._examine(self._finder.feed(self._bands(samples[:, self._channel])))
+
+    def flush(self) -> list[Verdict]:
+        return self._examine(self._finder.flush())
+
+    def _examine(self, thuds: list[Thud]) -> list[Verdict]:
+        verdicts = []
+        for thud in thuds:
+            features = shape_features(thud.patch[None])[0]
+            verdicts.append(Verdict(thud.frame * FRAME_S, self._judge(features), features))
+        return worth_telling(verdicts)

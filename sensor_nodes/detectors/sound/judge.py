@@ -1,0 +1,83 @@
+"""A committee of boosted trees that gives the probability of a fall, and how it is fitted."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sensor_nodes.detectors.classifiers import Arrays
+from sensor_nodes.detectors.classifiers.probability import fit_platt, probability
+from sensor_nodes.detectors.classifiers.trees import Trees, export_boosting
+from sensor_nodes.stream import Floats, Vector
+
+_MEMBERS = 3
+
+
+class Judge:
+    def __init__(self, arrays: Arrays) -> None:
+        self._trees = Trees(arrays)
+        self._platt = arrays["platt"]
+
+    def __call__(self, features: Vector) -> float:
+        return probability(float(self._trees.log_odds(features)[0]), self._platt)
+
+
+@dataclass(frozen=True, slots=True)
+class Rows:
+    """Events to learn from."""
+
+    features: Floats
+    clip: NDArray[np.intp]
+    """The index of the clip that each came from."""
+
+
+def joined(parts: Sequence[Rows]) -> Rows:
+    return Rows(np.vstack([p.features for p in parts]), np.concatenate([p.clip for p in parts]))
+
+
+def fit_judge(heard: Rows, varied: Rows, is_fall: NDArray[np.bool_], *, seed: int) -> Arrays:
+    """Each member leaves out a third of the clips, and its scores on those set the probability.
+
+    `heard` are events as they were recorded, `varied` their variations, `is_fall` is per clip.
+    The probability is for even odds between a clip with a fall and a clip of anything else.
+    """
+    from sklearn.ensemble import HistGradientBoostingClassifier
+
+    third = np.empty(len(is_fall), int)
+    third[np.argsort(is_fall, kind="stable")] = np.arange(len(is_fall)) % _MEMBERS
+    rows = joined([heard, varied])
+    best = np.full(len(is_fall), -np.inf)
+    members = []
+    for member in range(_MEMBERS):
+        taught, tested = third[rows.clip] != member, third[heard.clip] == member
+        boosting = HistGradientBoostingClassifier(
+            learning_rate=0.15,
+            max_iter=130,
+            max_bins=31,
+            max_features=0.15,
+            l2_regularization=5,
+            early_stopping=False,
+            random_state=seed + member,
+        ).fit(rows.features[taught], is_fall[rows.clip[taught]])
+        np.maximum.at(best, heard.clip[tested], boosting.decision_function(heard.features[tested]))
+        members.append(export_boosting(boosting))
+    scored = np.isfinite(best)
+    platt = fit_platt(best[scored], is_fall[scored], weights=even_odds(is_fall[scored]))
+    return {**_averaged(members), "platt": platt}
+
+
+def even_odds(is_fall: NDArray[np.bool_]) -> Vector:
+    """Weights that give both labels the same total."""
+    return len(is_fall) / 2 / np.where(is_fall, is_fall.sum(), (~is_fall).sum())
+
+
+def _averaged(members: Sequence[Arrays]) -> dict[str, NDArray[Any]]:
+    """One ensemble whose score is the mean of theirs."""
+    merged = {name: np.concatenate([m[name] for m in members]) for name in members[0]}
+    firsts = np.cumsum([0, *(len(m["value"]) for m in members[:-1])])
+    merged["roots"] = np.concatenate([m["roots"] + n for m, n in zip(members, firsts, strict=True)])
+    merged["value"] /= len(members)
+    merged["baseline"] = merged["baseline"].mean(keepdims=True)
+    return merged
