@@ -7,6 +7,7 @@ from sensor_nodes.errors import InputError
 from sensor_nodes.registry import nearest
 from sensor_nodes.simulation.stage import PETS, Actor, Stage, draw_person, draw_pet
 from sensor_nodes.simulation.story import FALLS, Activity, Body, Gait, Room, Story
+from sensor_nodes.stream import Point
 
 A = Activity
 LEAD_S = 5.0
@@ -121,3 +122,13 @@ def tell(
     stage = Stage(room, seed)
     SCENARIOS[name](stage, stage.enter(person or draw_person(stage.rng), time_s=lead_s))
     return stage.story(tail_s=tail_s)
+
+
+def heel_drops(room: Room, spot_m: Point, *, seed: int, count: int = 4) -> Story:
+    """Someone calibrates at one spot."""
+    stage = Stage(room, seed)
+    person = stage.enter(draw_person(Stage(room, 0).rng), time_s=0.5, at_m=spot_m)
+    for _ in range(count):
+        person.do(A.HEEL_DROP)
+        person.wait(0.6, 0.9)
+    return stage.story(tail_s=0)

@@ -1,0 +1,125 @@
+"""A heel-drop calibration from its start to its stored result."""
+
+import asyncio
+import json
+import math
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sensor_nodes.detectors.plugin import Calibration, Drops
+from sensor_nodes.errors import InputError
+from sensor_nodes.formats.atomic import write_atomically
+from sensor_nodes.node.clock import now_s
+from sensor_nodes.node.reader import Delivery
+from sensor_nodes.node.state import PRIVATE, Problems
+from sensor_nodes.stream import Point, Recording, StreamInfo
+
+FORMAT_VERSION = 1
+ABANDONED_S = 180.0
+LONGEST_SPOT_S = 20.0
+MOST_SPOTS = 16
+
+
+def _layout(info: StreamInfo) -> list[Any]:
+    return [info.channels, [list(place) for place in info.sensor_xy_m or ()]]
+
+
+class Calibrator:
+    """Commands run on the event loop; `hear` and `covers` run on the detector's thread."""
+
+    def __init__(
+        self, fit: Callable[[Sequence[Drops]], Calibration] | None, path: Path, problems: Problems
+    ) -> None:
+        self._fit = fit
+        self._path = path
+        self._stored = self._load(problems)
+        self._began_s = self._ends_s = -math.inf
+        self._spots: dict[Point, Drops] = {}
+        self._heard: list[Delivery] | None = None
+
+    def _load(self, problems: Problems) -> Mapping[str, Any]:
+        try:
+            stored = json.loads(self._path.read_bytes())
+            if stored["version"] > FORMAT_VERSION:
+                raise InputError(f"{self._path} is from a newer release. Upgrade fall-node.")
+            return {"layout": stored["layout"], "values": dict(stored["values"])}
+        except FileNotFoundError:
+            return {}
+        except (OSError, ValueError, KeyError, TypeError):
+            problems.set_aside(self._path, reason="state_damaged", consequence="Calibrate again.")
+            return {}
+
+    def values(self, info: StreamInfo) -> Mapping[str, Any]:
+        """The stored calibration, unless the channels or their places have changed since."""
+        stored = self._stored
+        return dict(stored["values"]) if stored.get("layout") == _layout(info) else {}
+
+    @property
+    def active(self) -> bool:
+        return self.covers(now_s())
+
+    def covers(self, clock_s: float) -> bool:
+        """By when it happened, so that a fall just before the start is still reported."""
+        return self._began_s <= clock_s < self._ends_s
+
+    def hear(self, delivery: Delivery) -> None:
+        if (heard := self._heard) is not None and delivery.live:
+            heard.append(delivery)
+
+    def start(self) -> None:
+        if self._fit is None:
+            raise InputError("This sensor needs no calibration.")
+        if not self.active:
+            self._began_s = now_s()
+        self._ends_s = now_s() + ABANDONED_S
+        self._spots = {}
+
+    def cancel(self) -> None:
+        self._ends_s = min(self._ends_s, now_s())
+        self._spots = {}
+
+    def _go_on(self) -> None:
+        if not self.active:
+            raise InputError("The calibration has ended. Start it again.")
+        if self._heard is not None:
+            raise InputError("The sensor is still listening at a spot. Wait until it has finished.")
+        self._ends_s = now_s() + ABANDONED_S
+
+    async def listen(self, spot_m: Point, seconds: float) -> int:
+        """Keep the signal, in memory only. A spot that is done again replaces its first take."""
+        self._go_on()
+        if len(self._spots) >= MOST_SPOTS and spot_m not in self._spots:
+            raise InputError(f"{MOST_SPOTS} spots are enough. Finish the calibration.")
+        heard: list[Delivery] = []
+        self._heard = heard
+        try:
+            await asyncio.sleep(min(seconds, LONGEST_SPOT_S))
+        finally:
+            self._heard = None
+        if not heard or any(delivery.first or delivery.block.gap for delivery in heard[1:]):
+            raise InputError("Samples were lost while listening. Do this spot again.")
+        samples = np.concatenate([delivery.block.samples for delivery in heard])
+        self._spots[spot_m] = Drops(spot_m, Recording(heard[0].info, samples))
+        return len(self._spots)
+
+    async def finish(self) -> Calibration:
+        """Ends the calibration whatever comes of it. After a refusal the old one stays."""
+        self._go_on()
+        spots = list(self._spots.values())
+        self.cancel()
+        if self._fit is None or not spots:
+            raise InputError("No spot was recorded. Start again, and make heel drops at a few.")
+        result = await asyncio.to_thread(self._fit, spots)
+        stored = {"layout": _layout(spots[0].recording.info), "values": dict(result.values)}
+        data = json.dumps({"version": FORMAT_VERSION, **stored}, indent=1).encode()
+        try:
+            await asyncio.to_thread(write_atomically, self._path, data, mode=PRIVATE)
+        except OSError as error:
+            raise InputError(
+                f"The calibration cannot be stored: {error.strerror}. Free some space on the node."
+            ) from error
+        self._stored = stored
+        return result
