@@ -1,7 +1,6 @@
 """WAV, FLAC and the other containers that libsndfile knows."""
 
 import io
-import json
 import struct
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -12,7 +11,7 @@ import numpy as np
 import soundfile
 
 from sensor_nodes.errors import InputError
-from sensor_nodes.formats.facts import BLOCK_VALUES, info_from
+from sensor_nodes.formats.facts import BLOCK_VALUES, facts_in, info_from
 from sensor_nodes.formats.text import open_bytes
 from sensor_nodes.stream import Block, StreamInfo
 
@@ -26,7 +25,7 @@ def open_audio(path: Path) -> tuple[StreamInfo, Iterator[Block]]:
     with open_bytes(path) as file:
         try:
             with soundfile.SoundFile(file) as sound:
-                facts = {"rate_hz": sound.samplerate} | _facts(sound.comment)
+                facts = {"rate_hz": sound.samplerate} | facts_in(sound.comment)
                 if sound.subtype not in ("FLOAT", "DOUBLE"):
                     facts.setdefault("full_scale", 1.0)
                 info = info_from(facts, sound.channels, path)
@@ -35,15 +34,6 @@ def open_audio(path: Path) -> tuple[StreamInfo, Iterator[Block]]:
             raise _damaged(path, error) from error
         raw_from = _unfinished_data(file) if subtype in _RAW_SUBTYPES else None
     return info, _blocks(path, info, subtype, raw_from, float(facts.get("scale", 1.0)))
-
-
-def _facts(comment: str) -> dict[str, Any]:
-    """What `write_recording` left in the comment."""
-    try:
-        facts = json.loads(comment)
-    except (ValueError, RecursionError):
-        return {}
-    return facts if isinstance(facts, dict) and "format_version" in facts else {}
 
 
 def _unfinished_data(file: BinaryIO) -> int | None:

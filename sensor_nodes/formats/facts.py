@@ -1,5 +1,6 @@
 """The facts that a recording carries beside its samples, and the limits on them."""
 
+import json
 import math
 from collections.abc import Mapping
 from dataclasses import asdict
@@ -24,6 +25,15 @@ def facts_of(info: StreamInfo) -> dict[str, Any]:
     """Plain JSON values, for a file to carry."""
     known = asdict(info) | {"format_version": FORMAT_VERSION}
     return {name: np.asarray(known[name]).tolist() for name in NAMES if known[name] is not None}
+
+
+def facts_in(comment: str) -> dict[str, Any]:
+    """The facts in a file's comment, where that is ours."""
+    try:
+        facts = json.loads(comment)
+    except (ValueError, RecursionError):
+        return {}
+    return facts if isinstance(facts, dict) and "format_version" in facts else {}
 
 
 def info_from(facts: Mapping[str, Any], channels: int, path: Path) -> StreamInfo:

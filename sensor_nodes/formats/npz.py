@@ -20,7 +20,7 @@ from sensor_nodes.formats.facts import BLOCK_VALUES, MAX_CHANNELS, NAMES, info_f
 from sensor_nodes.formats.timing import even_blocks, find_pace
 from sensor_nodes.stream import Block, Samples, StreamInfo, Vector
 
-MAGIC = b"PK"
+MAGIC = (b"PK\x03\x04", b"PK\x05\x06")
 MAX_UNPACKED_BYTES = 2**30
 """A larger array is read only where it is at most `MAX_PACKING` times the size of the file."""
 MAX_PACKING = 10

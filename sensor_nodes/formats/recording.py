@@ -7,15 +7,17 @@ from pathlib import Path
 import numpy as np
 
 from sensor_nodes.errors import InputError
-from sensor_nodes.formats import audio, npz
+from sensor_nodes.formats import audio, csi, npz
 from sensor_nodes.formats.facts import checked_places
+from sensor_nodes.formats.pieces import join
+from sensor_nodes.formats.table import open_table
 from sensor_nodes.formats.text import open_bytes
 from sensor_nodes.stream import Block, Point, Recording, StreamInfo
 
 MAX_WHOLE_VALUES = 2**26
 """The most that `read_recording` holds: 70 minutes of sound at 16 kHz."""
 MAX_FILLED_GAP_S = 10.0
-_HEAD_BYTES = 2**14
+_HEAD_BYTES = 2**16
 
 
 def open_recording(
@@ -33,8 +35,10 @@ def open_recording(
         info, blocks = audio.open_audio(path)
     elif head.startswith(npz.MAGIC):
         info, blocks = npz.open_npz(path, rate_hz=rate_hz)
+    elif csi.is_capture(head):
+        info, blocks = csi.open_capture(path, rate_hz=rate_hz)
     else:
-        raise InputError(f"{path} is not WAV, FLAC or npz. Convert it.")
+        info, blocks = open_table(path, rate_hz=rate_hz)
     if sensor_xy_m is not None:
         info = replace(info, sensor_xy_m=checked_places(sensor_xy_m, info.channels, path))
     return info, _not_empty(blocks, path)
@@ -54,13 +58,6 @@ def read_recording(
                 "Split it, or use `fall-node detect`, which takes any length."
             )
     return join(info, kept)
-
-
-def join(info: StreamInfo, blocks: Sequence[Block]) -> Recording:
-    """Blocks end to end."""
-    samples = np.concatenate([block.samples for block in blocks])
-    times = [block.times_s for block in blocks if block.times_s is not None]
-    return Recording(info, samples, np.concatenate(times) if times else None)
 
 
 def _filled(info: StreamInfo, blocks: Iterable[Block]) -> Iterator[Block]:

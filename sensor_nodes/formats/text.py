@@ -79,7 +79,9 @@ def _open_text(path: Path, code_page: str | None) -> io.TextIOWrapper:
     encoding = _wide_encoding(head)
     if encoding is None and b"\x00" in head.rstrip(b"\x00"):
         file.close()
-        raise InputError(f"{path} is not a text file. Check that it is the right file.")
+        raise InputError(
+            f"{path} is neither text nor a known format. Check that it is the right file."
+        )
     if encoding := encoding or code_page:
         return io.TextIOWrapper(file, encoding, "replace")
     return io.TextIOWrapper(file, "utf-8", _WESTERN)

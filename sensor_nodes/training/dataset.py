@@ -34,9 +34,7 @@ def read_dataset(path: Path, *, where: Where | None = None) -> list[Clip]:
 
     `where` keeps the rows that have, in each column, the value or one of the values given.
     """
-    index = _find(path, INDEX) if path.is_dir() else path
-    if index is None:
-        raise InputError(f"{path} has no {INDEX}. Write one with the columns file and label.")
+    index = _index(path)
     text = read_text(index)
     try:
         return _clips(index, text, where or {})
@@ -47,6 +45,18 @@ def read_dataset(path: Path, *, where: Where | None = None) -> list[Clip]:
             except InputError:
                 continue
         raise
+
+
+def read_datasets(paths: Sequence[Path], *, where: Where) -> list[Clip]:
+    """Several sets as one. A filter passes over the sets without its column, unless all are."""
+    indexes = [_index(path) for path in paths]
+    columns = [_header(index, read_text(index).split("\n"))[2] for index in indexes]
+    known = {name for names in columns for name in names}
+    clips = []
+    for path, names in zip(paths, columns, strict=True):
+        own = {k: v for k, v in where.items() if column_name(k) not in known - set(names)}
+        clips += read_dataset(path, where=own)
+    return clips
 
 
 def dataset_name(path: Path) -> str:
@@ -67,6 +77,13 @@ def column_of(clips: Sequence[Clip], column: str) -> list[str]:
     spellings: dict[str, str] = {}
     values = (clip.columns.get(name, "") for clip in clips)
     return [spellings.setdefault(_folded(value), value) for value in values]
+
+
+def _index(path: Path) -> Path:
+    index = _find(path, INDEX) if path.is_dir() else path
+    if index is None:
+        raise InputError(f"{path} has no {INDEX}. Write one with the columns file and label.")
+    return index
 
 
 def _clips(index: Path, text: str, where: Where) -> list[Clip]:
@@ -117,7 +134,9 @@ def _rows(index: Path, text: str) -> Iterator[tuple[int, dict[str, str]]]:
 def _header(index: Path, lines: Sequence[str]) -> tuple[int, str, list[str]]:
     for start, line in enumerate(lines[:_MAX_TITLE_LINES]):
         for delimiter in ",;\t|":
-            cells = next(csv.reader([line[:10_000]], delimiter=delimiter, skipinitialspace=True))
+            cells = next(
+                csv.reader([line[:10_000] or " "], delimiter=delimiter, skipinitialspace=True)
+            )
             names = [column_name(cell) for cell in cells]
             if "file" in names and "label" in names:
                 if twice := next((n for n in names if n and names.count(n) > 1), None):

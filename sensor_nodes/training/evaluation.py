@@ -14,6 +14,7 @@ from sensor_nodes.stream import Recording
 from sensor_nodes.training import fitting
 from sensor_nodes.training.dataset import column_of
 from sensor_nodes.training.progress import progress
+from sensor_nodes.training.suitability import check_suits
 
 MAX_DEFAULT_FOLDS = 10
 
@@ -27,6 +28,8 @@ class Outcome:
     clip: Clip
     duration_s: float
     observations: tuple[Observation, ...]
+    trouble: str = ""
+    """What hindered the detector, such as a missing tone."""
 
     @property
     def falls(self) -> int:
@@ -56,9 +59,11 @@ def evaluate(
     for clip in progress(clips, "Detecting", "clip"):
         with fitting.naming(clip.name):
             recording = transform(clip.load()) if transform else clip.load()
-            found = observe(plugin.start(recording.info, model=model, options=options), recording)
+            check_suits(plugin, recording)
+            detector = plugin.start(recording.info, model=model, options=options)
+            found = observe(detector, recording)
         kept = tuple(replace(seen, features=None) for seen in found)
-        outcomes.append(Outcome(clip, recording.duration_s, kept))
+        outcomes.append(Outcome(clip, recording.duration_s, kept, detector.health().detail))
     return outcomes
 
 
@@ -105,6 +110,7 @@ def fold_models(
     for part, rest in zip(parts, rests, strict=True):
         subject = f"Without {leave_out} '{column_of(clips, leave_out)[part[0]]}', the data"
         fitting.need_both_labels([*(clips[index] for index in rest), *extra], subject)
+    fitting.check_first(plugin, clips)
     trainer = fitting.trainer_of(plugin, recipe, seed)
     examples = fitting.extract(trainer, [*clips, *extra])
     for part, rest in progress(list(zip(parts, rests, strict=True)), "Leaving out", "fold"):

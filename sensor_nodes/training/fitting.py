@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from sensor_nodes.detectors.model import Model
 from sensor_nodes.detectors.plugin import Clip, DetectorPlugin, Trainer
 from sensor_nodes.errors import InputError, MissingExtraError
 from sensor_nodes.training.progress import progress
+from sensor_nodes.training.suitability import check_suits
 
 _EXTRAS = {"sklearn": "scikit-learn", "hmmlearn": "hmmlearn"}
 
@@ -16,8 +18,15 @@ def train(
     plugin: DetectorPlugin, clips: Sequence[Clip], *, recipe: str | None = None, seed: int = 0
 ) -> Model:
     need_both_labels(clips, "The data")
+    check_first(plugin, clips)
     trainer = trainer_of(plugin, recipe, seed)
     return fit(trainer, extract(trainer, clips))
+
+
+def check_first(plugin: DetectorPlugin, clips: Sequence[Clip]) -> None:
+    """The wrong kind of data set shows in its first clip."""
+    with naming(clips[0].name):
+        check_suits(plugin, clips[0].load())
 
 
 def trainer_of(plugin: DetectorPlugin, recipe: str | None, seed: int) -> Trainer:
@@ -61,7 +70,7 @@ def naming(name: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if name in str(error):
+        if Path(name).name in str(error):
             raise
         raise InputError(f"{name}: {error}") from error
 

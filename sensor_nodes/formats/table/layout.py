@@ -1,0 +1,191 @@
+"""Works out, from a table's first lines, how it is split and where its values begin."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+
+from sensor_nodes.errors import InputError
+from sensor_nodes.formats.table import cells
+from sensor_nodes.formats.table.cells import Parser
+
+COMMENT = ("#", "//", "%")
+_SURVEY_ROWS = 200
+_MOST_CHANNELS_IN_FEW_ROWS = 32
+_COMMA_NUMBER = re.compile(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?")
+
+
+@dataclass(frozen=True, slots=True)
+class Column:
+    index: int
+    name: str
+    """With its unit row, where there is one."""
+    parse: Parser
+    is_clock: bool = False
+    wrap: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    delimiter: str | None
+    """None: runs of spaces."""
+    start: int
+    """How many of the lines come before the first values."""
+    width: int
+    columns: tuple[Column, ...]
+    """Those that hold numbers or times."""
+
+
+def split(line: str, delimiter: str | None) -> list[str]:
+    if '"' not in line:
+        return line.rstrip("\n").split(delimiter)
+    return next(csv.reader([line.strip("\n ")], delimiter=delimiter or " ", skipinitialspace=True))
+
+
+def is_comment(line: str) -> bool:
+    return line.lstrip('" ').startswith(COMMENT) and not line.upper().startswith(("#N/A", "#NV"))
+
+
+def find_layout(lines: Sequence[str], path: Path) -> Layout:
+    """`lines` are not blank."""
+    kept = [line for line in lines if not is_comment(line)]
+    survey = kept[len(kept) // 2 :][-_SURVEY_ROWS:]
+    if len(survey) > 1:
+        survey.pop()  # it may be torn
+    if not survey:
+        raise _no_numbers(path)
+    delimiter = _delimiter(survey, lines, path)
+    rows = [[cell.strip() for cell in split(line, delimiter)] for line in lines]
+    typical = [[cell.strip() for cell in split(line, delimiter)] for line in survey]
+    width = Counter(map(len, typical)).most_common(1)[0][0]
+    kinds = {i: kind for i in range(width) if (kind := _kind(_column(typical, i)))}
+    if not kinds:
+        raise _no_numbers(path)
+    fits = [
+        not is_comment(line) and _fits(row, kinds) for line, row in zip(lines, rows, strict=True)
+    ]
+    start = next((i for i in range(len(rows)) if all(fits[i : i + 3])), None)
+    if start is None:
+        raise _no_numbers(path)
+    if (first := fits.index(True)) < start and len(kinds) > 1 and _is_full(rows[first], kinds):
+        start = first  # what spoils the rows after it is an error, not a title
+    header = [row for row in rows[max(0, start - 2) : start] if len(row) > max(kinds)]
+    body = [row for row, fit in zip(rows[start:], fits[start:], strict=True) if fit]
+    if not header and width > max(len(body), _MOST_CHANNELS_IN_FEW_ROWS):
+        raise InputError(
+            f"{path} has {len(body)} rows of {width} values, so each row seems to be a whole take. "
+            "Save each take as a file of its own, with one sample a row."
+        )
+    columns = _columns(kinds, header, body, path)
+    return Layout(delimiter, start, max([width, *map(len, header)]), columns)
+
+
+def _no_numbers(path: Path) -> InputError:
+    return InputError(
+        f"{path} holds no column of numbers. A recording is WAV, FLAC, npz, a WiFi capture, "
+        "or CSV with one sample a row."
+    )
+
+
+def _delimiter(survey: Sequence[str], lines: Sequence[str], path: Path) -> str | None:
+    bare = [re.sub(r'"[^"]*"', "0", line).strip(" \n") for line in survey]
+    for delimiter in ";\t|":
+        if sum(delimiter in line for line in bare) > len(bare) / 2:
+            padding = sum(bool(re.search(r",\s", line)) for line in bare) > len(bare) / 2
+            return "," if delimiter == "\t" and padding else delimiter
+    if not any("," in line for line in bare):
+        return None
+    words = [line.split() for line in bare]
+    if all(_COMMA_NUMBER.fullmatch(word) for line in words for word in line):
+        spaced = any(len(line) > 1 for line in words)
+        return None if spaced or _comma_is_decimal(bare, lines, path) else ","
+    return "," if sum("," in line for line in bare) > len(bare) / 2 else None
+
+
+def _comma_is_decimal(survey: Sequence[str], lines: Sequence[str], path: Path) -> bool:
+    """Is `12,34` one number or two?"""
+    start = next(
+        (i for i, line in enumerate(lines) if _COMMA_NUMBER.fullmatch(line.strip())), len(lines)
+    )
+    names = len(split(lines[start - 1], ",")) if start else 0
+    if names == 2:
+        return False
+    if any(re.search(r"^-0,|,0\d|^[^,]*$", line) for line in survey):
+        return True
+    firsts = [float(line.partition(",")[0]) for line in survey]
+    if all(a < b for a, b in pairwise(firsts)) or '"' in lines[-1]:
+        return False
+    if names == 1 and len(lines[start - 1].split()) <= 2:
+        return True
+    raise InputError(
+        f"In {path}, {survey[0]!r} may be one number with a decimal comma or two channels. "
+        "Add a first row with one name for each column."
+    )
+
+
+def _column(rows: Sequence[Sequence[str]], index: int) -> list[str]:
+    return [row[index] for row in rows if index < len(row) and row[index]]
+
+
+def _kind(column: Sequence[str]) -> str | None:
+    if cells.is_hex(column):
+        return "hex"
+    if sum(map(cells.is_clock, column)) > len(column) / 2:
+        return "clock"
+    present = [cell for cell in column if cells.is_number(cell) or not cells.is_missing(cell)]
+    return "number" if sum(map(cells.is_number, present)) > len(present) / 2 else None
+
+
+def _is_value(cell: str, kind: str) -> bool:
+    if kind == "hex":
+        return bool(re.fullmatch(r"(0x)?[0-9a-f]+", cell, re.IGNORECASE)) and not cell.isalpha()
+    return cells.is_clock(cell) if kind == "clock" else cells.is_number(cell)
+
+
+def _fits(row: Sequence[str], kinds: dict[int, str]) -> bool:
+    if len(row) <= max(kinds):
+        return False
+    present = [(row[i], kind) for i, kind in kinds.items() if not cells.is_missing(row[i])]
+    return bool(present) and all(_is_value(cell, kind) for cell, kind in present)
+
+
+def _is_full(row: Sequence[str], kinds: dict[int, str]) -> bool:
+    return all(row[index] for index in kinds)
+
+
+def _columns(
+    kinds: dict[int, str], header: list[list[str]], body: list[list[str]], path: Path
+) -> tuple[Column, ...]:
+    values = {index: _column(body, index) for index in kinds}
+    marks = {i: cells.decimal_mark(values[i]) for i, kind in kinds.items() if kind == "number"}
+    columns = []
+    for index, kind in kinds.items():
+        # A title has more words than a name or a unit.
+        name = " ".join(c for c in _column(header, index) if len(c.split()) <= 4).lstrip("#%/ ")
+        if kind == "clock":
+            parse, wrap = cells.clock_parser(next(filter(cells.is_clock, values[index]), ""))
+            columns.append(Column(index, name, parse, is_clock=True, wrap=wrap))
+        elif kind == "hex":
+            columns.append(Column(index, name, cells.parse_hex))
+        elif len(values[index]) > len(body) / 10:  # fewer are marks or notes
+            mark = marks[index] or _likely_mark(values[index], set(marks.values()), path)
+            columns.append(Column(index, name, cells.number_parser(mark)))
+    return tuple(columns)
+
+
+def _likely_mark(column: Sequence[str], proven: set[str | None], path: Path) -> str:
+    """For a column whose every mark could be either kind, as in `1,234`."""
+    if len(others := [mark for mark in proven if mark]) == 1:
+        return others[0]
+    marked = next((cell for cell in column if "," in cell or "." in cell), None)
+    if marked is None:
+        return "."
+    if any(cell.lstrip("+-").isdigit() and len(cell.lstrip("+-")) > 2 for cell in column):
+        raise InputError(
+            f"In {path}, the mark in {marked!r} may be decimal or may group thousands. "
+            "Save the numbers without thousands separators."
+        )
+    return "," if "," in marked else "."
