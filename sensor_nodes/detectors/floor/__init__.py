@@ -1,0 +1,1 @@
+"""What the floor detectors share: events, envelope features, steps, positions and calibration."""

@@ -1,0 +1,152 @@
+"""Where on the floor something struck."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sensor_nodes.detectors.floor.arrivals import Arrival
+from sensor_nodes.detectors.floor.propagation import Floor, cross_phases, pairs, undo_travel
+from sensor_nodes.stream import Floats, Point, Vector
+
+FEWEST_SENSORS = 3
+_MARGIN_M = 0.3
+_STEP_M = 0.1
+_MOST_STEPS = 80
+_FINE = np.stack(np.meshgrid(*[np.linspace(-1, 1, 11)] * 2), axis=-1).reshape(-1, 2)
+_LAG_STEP_S = 1e-4
+_MOST_LAGS = 600
+_SPEEDS_M_S = np.geomspace(120, 700, 16)
+_GAIN_SPREAD = 0.25
+"""Of the log energy, between sensors that have not been calibrated."""
+_DECAY_DOUBT = 0.25
+_LEAST_COHERENCE = 0.8
+_SURE_M = 0.5
+_MOST_MISFIT = 8.0
+_REMEMBERED = 0.97
+
+
+class Way(StrEnum):
+    WAVES = "waves"
+    """The peak energy, and the phase of the bending wave where it fits."""
+    ENERGY = "energy"
+    """G-Fall's energy of arrival."""
+    DELAY = "delay"
+    """The time difference of arrival, G-Fall's baseline."""
+
+
+@dataclass(frozen=True, slots=True)
+class Fix:
+    position_m: Point | None = None
+    uncertain: bool = False
+
+
+@cache
+def _lag_table() -> NDArray[np.complex128]:
+    return undo_travel(np.arange(-_MOST_LAGS, _MOST_LAGS + 1) * _LAG_STEP_S)
+
+
+def in_line(places_m: Floats) -> bool:
+    """Sensors on one line cannot tell its two sides apart."""
+    spreads = np.linalg.svd(places_m - places_m.mean(axis=0), compute_uv=False)
+    return bool(spreads[-1] <= 0.1 * spreads[0])
+
+
+class Locator:
+    """Searches the rectangle around the sensors. Without a `floor` it learns the wave speed."""
+
+    def __init__(
+        self, places_m: Sequence[Point], floor: Floor | None = None, way: Way = Way.WAVES
+    ) -> None:
+        self._places_m = np.array(places_m, float)
+        self._calibrated = floor is not None
+        self._floor = floor or Floor.typical(len(places_m))
+        self._way = way
+        low_m, high_m = self._places_m.min(axis=0), self._places_m.max(axis=0)
+        self._step_m = max(_STEP_M, float((high_m - low_m).max()) / _MOST_STEPS)
+        axes = [
+            np.arange(low - _MARGIN_M, high + _MARGIN_M + 1e-6, self._step_m)
+            for low, high in zip(low_m, high_m, strict=True)
+        ]
+        self._grid_m = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
+        self._distances_m = self._distances(self._grid_m)
+        known = [self._floor.speed_m_s] if self._floor.speed_m_s else []
+        self._speeds_m_s = np.array(known) if floor else _SPEEDS_M_S
+        self._lags = self._lag_indexes(self._distances_m, self._speeds_m_s)
+        self._speed_misfits = np.zeros(len(self._speeds_m_s))
+
+    def locate(self, arrival: Arrival) -> Fix:
+        if arrival.heard.sum() < FEWEST_SENSORS:
+            return Fix()
+        misfit = self._misfit(arrival, self._distances_m)
+        waves = self._fit_waves(arrival, misfit) if self._way is Way.WAVES else None
+        if waves is not None:
+            misfit = misfit + waves[0]
+        best_m = self._grid_m[np.argmin(misfit)]
+        likelihood = np.exp(misfit.min() - misfit)
+        spread_m = np.sqrt(
+            likelihood @ ((self._grid_m - best_m) ** 2).sum(axis=1) / likelihood.sum()
+        )
+
+        fine_m = best_m + self._step_m * _FINE
+        distances_m = self._distances(fine_m)
+        misfit = level_misfit = self._misfit(arrival, distances_m)
+        if waves is not None:
+            misfit = misfit + _lookup(waves[1], self._lag_indexes(distances_m, waves[2]))[0]
+        best = int(np.argmin(misfit))
+        uncertain = (
+            spread_m > _SURE_M
+            or level_misfit[best] > _MOST_MISFIT + arrival.heard.sum()
+            or (arrival.clipped | arrival.dead).any()
+            or in_line(self._places_m[arrival.heard])
+        )
+        x_m, y_m = np.round(fine_m[best], 3).tolist()
+        return Fix((x_m, y_m), bool(uncertain))
+
+    def _distances(self, points_m: Floats) -> Floats:
+        return np.asarray(np.linalg.norm(points_m[:, None] - self._places_m, axis=2))
+
+    def _misfit(self, arrival: Arrival, distances_m: Floats) -> Vector:
+        floor, unheard = self._floor, np.where(arrival.heard, 0, np.inf)
+        if self._way is Way.ENERGY:
+            return floor.energy.misfit(arrival.log_energy, unheard + 0.15**2, distances_m)
+        if self._way is Way.DELAY:
+            return floor.onset.misfit(arrival.onset_s, unheard + 0.0005**2, distances_m)
+        variances = unheard + arrival.peak_variance + (not self._calibrated) * _GAIN_SPREAD**2
+        doubt = 0 if self._calibrated else _DECAY_DOUBT
+        return floor.peak.misfit(arrival.log_peak, variances, distances_m, doubt=doubt)
+
+    def _lag_indexes(self, distances_m: Floats, speeds_m_s: Vector) -> NDArray[np.intp]:
+        """Into `_lag_table`, [pairs, speeds, places]."""
+        first, second = pairs(len(self._places_m))
+        further_m = (distances_m[:, first] - distances_m[:, second]).T
+        steps = np.rint(further_m[:, None] / (speeds_m_s[:, None] * _LAG_STEP_S))
+        return np.asarray(np.clip(steps, -_MOST_LAGS, _MOST_LAGS) + _MOST_LAGS, np.intp)
+
+    def _fit_waves(
+        self, arrival: Arrival, level_misfit: Vector
+    ) -> tuple[Vector, Floats, Vector] | None:
+        """The phases' misfit at each place and at each lag, and the speed. None if no wave fits."""
+        phases = cross_phases(arrival) * self._floor.mountings.conj()
+        weights = np.abs(phases).sum(axis=0)
+        if not len(self._speeds_m_s) or not weights.sum():
+            return None
+        by_lag = np.asarray(weights[:, None] - (_lag_table() @ phases).real.T, np.float32)
+        misfits = _lookup(by_lag, self._lags)
+        if misfits.min() > (1 - _LEAST_COHERENCE) * weights.sum():
+            return None
+        joint = (misfits + level_misfit).min(axis=1)
+        self._speed_misfits = _REMEMBERED * self._speed_misfits + np.minimum(joint - joint.min(), 5)
+        best = int(np.argmin(self._speed_misfits))
+        return misfits[best], by_lag, self._speeds_m_s[best : best + 1]
+
+
+def _lookup(by_lag: Floats, indexes: NDArray[np.intp]) -> Floats:
+    """The sum over the pairs, [speeds, places]."""
+    total = by_lag[0].take(indexes[0])
+    for misfits, lags in zip(by_lag[1:], indexes[1:], strict=True):
+        total += misfits.take(lags)
+    return total

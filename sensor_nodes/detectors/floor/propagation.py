@@ -1,0 +1,131 @@
+"""How a floor carries a blow, and how badly each place would explain what the sensors felt."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sensor_nodes.detectors.floor.arrivals import FREQS_HZ, Arrival
+from sensor_nodes.stream import Floats, Vector
+
+PAPER_DECAY_PER_M = 0.2961
+PAPER_SPEED_M_S = 220.0
+_PHASE_WEIGHT = 0.3
+"""Neighbouring frequencies and pairs of sensors share their errors, so each counts for less."""
+
+Phasors = NDArray[np.complex128]
+
+
+@dataclass(frozen=True, slots=True)
+class Law:
+    """A measure that changes in proportion to distance, with an offset for each sensor."""
+
+    per_m: float
+    offsets: Vector
+
+    @classmethod
+    def fit(cls, values: Floats, distances_m: Floats, *, offsets: bool = True) -> "Law":
+        """Both are [blows, channels]. Each blow's own strength, or moment, drops out."""
+        values = values - values.mean(axis=1, keepdims=True)
+        distances_m = distances_m - distances_m.mean(axis=1, keepdims=True)
+        spread_m = distances_m - offsets * distances_m.mean(axis=0)
+        per_m = float((values * spread_m).sum() / ((spread_m**2).sum() + 1e-12))
+        return cls(per_m, offsets * (values - per_m * distances_m).mean(axis=0))
+
+    def misfit(
+        self, values: Vector, variances: Vector, distances_m: Floats, *, doubt: float = 0.0
+    ) -> Vector:
+        """Half the chi-square at each of [places, channels]. A channel of infinite variance is out.
+
+        With three sensors and no `doubt` it is zero where the hyperbolas of G-Fall's equations 4
+        and 5 cross. `doubt` is the relative error of `per_m`.
+        """
+        weights = 1 / variances
+        shares = weights / weights.sum()
+        distances_m = distances_m - (distances_m @ shares)[:, None]
+        values = values - self.offsets
+        residuals = values - values @ shares - self.per_m * distances_m
+        squares = residuals**2 @ weights
+        if doubt:
+            spread = (doubt * self.per_m) ** 2
+            leverage = 1 + spread * (distances_m**2 @ weights)
+            squares -= spread * ((residuals * distances_m) @ weights) ** 2 / leverage
+        return np.asarray(squares / 2)
+
+
+def pairs(channels: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    first, second = np.triu_indices(channels, 1)
+    return first, second
+
+
+def cross_phases(arrival: Arrival) -> Phasors:
+    """The phase between each pair of sensors, as long as it is sure: [FREQS_HZ, pairs]."""
+    first, second = pairs(len(arrival.heard))
+    variance = np.where(arrival.heard, arrival.phase_variance, np.inf)
+    crossed = arrival.phasors[:, first] * arrival.phasors[:, second].conj()
+    return np.asarray(_PHASE_WEIGHT * crossed / (variance[:, first] + variance[:, second]))
+
+
+def undo_travel(lags_s: Floats) -> Phasors:
+    """Turns back the phases of a bending wave that is this late at 100 Hz: [..., FREQS_HZ].
+
+    A plate's bending waves go faster with the root of their frequency (Cremer and Heckl,
+    "Structure-Borne Sound"), which is why one time difference fits them so poorly.
+    """
+    return np.exp(2j * np.pi * lags_s[..., None] * np.sqrt(100.0 * FREQS_HZ))
+
+
+@dataclass(frozen=True, slots=True)
+class Floor:
+    """One room's floor and sensors."""
+
+    energy: Law
+    onset: Law
+    peak: Law
+    speed_m_s: float | None
+    """Of a bending wave at 100 Hz. None where the phases follow no such wave."""
+    mountings: Phasors
+    """The phase that the sensors themselves add to each pair, shortened where it is unsteady."""
+
+    @classmethod
+    def typical(cls, channels: int) -> "Floor":
+        """G-Fall's figures, with equal sensors."""
+        none = np.zeros(channels)
+        return cls(
+            Law(-2 * PAPER_DECAY_PER_M, none),
+            Law(1 / PAPER_SPEED_M_S, none),
+            # The peak falls a little faster than the energy, because the wave also spreads in time.
+            Law(-2.3 * PAPER_DECAY_PER_M, none),
+            None,
+            np.ones((len(FREQS_HZ), channels * (channels - 1) // 2), complex),
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        laws = {"energy": self.energy, "onset": self.onset, "peak": self.peak}
+        return {
+            **{k: {"per_m": v.per_m, "offsets": v.offsets.tolist()} for k, v in laws.items()},
+            "speed_m_s": self.speed_m_s,
+            "mountings": np.round([self.mountings.real, self.mountings.imag], 3).tolist(),
+        }
+
+    @classmethod
+    def from_json(cls, values: Mapping[str, Any]) -> "Floor":
+        energy, onset, peak = (
+            Law(float(values[name]["per_m"]), np.array(values[name]["offsets"], float))
+            for name in ("energy", "onset", "peak")
+        )
+        real, imaginary = np.array(values["mountings"], float)
+        return cls(energy, onset, peak, values["speed_m_s"], real + 1j * imaginary)
+
+    def fits(self, channels: int) -> bool:
+        """Whether these are usable figures for that many sensors."""
+        laws = (self.energy, self.onset, self.peak)
+        return (
+            all(law.offsets.shape == (channels,) for law in laws)
+            and all(np.isfinite(law.offsets + law.per_m).all() for law in laws)
+            and self.mountings.shape == Floor.typical(channels).mountings.shape
+            and bool(np.isfinite(self.mountings).all())
+            and (self.speed_m_s is None or self.speed_m_s > 0)
+        )

@@ -1,0 +1,103 @@
+"""Finds human footsteps, and says when they amount to walking."""
+
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy import signal
+from scipy.ndimage import maximum_filter1d
+
+from sensor_nodes.detectors.floor.events import envelope_db, smoothed
+from sensor_nodes.detectors.floor.track import FRAME_HZ, Track, frames
+from sensor_nodes.stream import Floats
+
+CADENCE_S = (0.33, 1.3)
+_SHARP_HZ = (40, 140)
+_MARGIN_S = 0.5
+_APART_S = 0.26
+_LULL_S = (0.18, 0.3)
+_LEAST_LEVEL_DB = 6.0
+_LEAST_RISE_DB = 6.0
+_PATTER_DB = 4.0
+_ALIKE_DB = 18.0
+_WALK_STEPS = 4
+_EVEN_PACE = 1.5
+_REPORT_S = 1.7
+
+
+@dataclass(frozen=True, slots=True)
+class Knock:
+    """A sharp blow, with the sole, the stick or the scuff that came with it."""
+
+    frame: int
+    level_db: float
+    lull_db: float
+    """How much quieter it is a quarter of a second before and after. Four paws leave no lull."""
+
+
+def find_knocks(track: Track, span: range) -> list[Knock]:
+    """Above 40 Hz a floor rings too briefly to run one step into the next."""
+    margin = frames(_MARGIN_S)
+    level_db = envelope_db(track, span.start, span.stop) if span else np.zeros(0)
+    if level_db.max(initial=0) < _LEAST_LEVEL_DB:
+        return []
+    wave = track.wave(span.start - margin, span.stop + margin)
+    sharp = signal.sosfilt(_sharp_filter(track.rate_hz, track.info.rate_hz), wave, axis=0)
+    energy = (sharp**2 @ track.weights()).reshape(len(span) + 2 * margin, -1).mean(axis=1)
+    sharp_db = 10 * np.log10(smoothed(energy) + 1e-6)
+    peaks = sharp_db == maximum_filter1d(sharp_db, 2 * frames(_APART_S) + 1)
+    near, far = map(frames, _LULL_S)
+    knocks = []
+    for index in np.flatnonzero(peaks[margin:-margin] & (level_db >= _LEAST_LEVEL_DB)):
+        at = index + margin
+        if sharp_db[at] - sharp_db[at - far : at].min() >= _LEAST_RISE_DB:
+            beside_db = max(
+                sharp_db[at - far : at - near].max(), sharp_db[at + near : at + far].max()
+            )
+            lull_db = float(sharp_db[at] - beside_db)
+            knocks.append(Knock(span.start + int(index), float(level_db[index]), lull_db))
+    return knocks
+
+
+@cache
+def _sharp_filter(rate_hz: int, source_hz: float) -> Floats:
+    edges_hz = (min(_SHARP_HZ[0], source_hz / 6), _SHARP_HZ[1])
+    return np.asarray(signal.butter(2, edges_hz, "bandpass", fs=rate_hz, output="sos"))
+
+
+def step_confidence(knock: Knock, recent: Iterable[Knock]) -> float:
+    """How like a person's step a knock is: one of several alike, at a human pace, with lulls."""
+    reach = frames(CADENCE_S[1])
+    around = [other for other in recent if abs(other.frame - knock.frame) <= reach]
+    partners = [
+        other
+        for other in around
+        if abs(other.frame - knock.frame) >= frames(CADENCE_S[0])
+        and abs(other.level_db - knock.level_db) <= _ALIKE_DB
+    ]
+    if not partners:
+        return 0.0
+    lull_db = float(np.median([knock.lull_db, *(other.lull_db for other in around)]))
+    sides = len({other.frame > knock.frame for other in partners})
+    return (0.65 + 0.15 * sides) * float(0.5 + 0.5 * np.tanh((lull_db - _PATTER_DB) / 2))
+
+
+class Pace:
+    """Steps are a walk when they come evenly. The knocks of someone struggling do not."""
+
+    def __init__(self) -> None:
+        self._frames: deque[int] = deque(maxlen=_WALK_STEPS)
+        self._reported = -frames(_REPORT_S)
+
+    def walking(self, frame: int) -> bool:
+        """Take the next step. True about every two seconds of a walk."""
+        self._frames.append(frame)
+        if len(self._frames) < _WALK_STEPS or frame - self._reported < frames(_REPORT_S):
+            return False
+        gaps_s = np.diff(self._frames) / FRAME_HZ
+        if gaps_s.max() > min(CADENCE_S[1], _EVEN_PACE * gaps_s.min()):
+            return False
+        self._reported = frame
+        return True

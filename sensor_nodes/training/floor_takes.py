@@ -1,0 +1,114 @@
+"""Labelled takes from simulated floors, and heel drops to calibrate them with."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from sensor_nodes.detectors.floor.examples import SIMULATED
+from sensor_nodes.detectors.plugin import Clip, Drops
+from sensor_nodes.simulation.rig import Rig, record
+from sensor_nodes.simulation.scenarios import FROM_STANDING, tell
+from sensor_nodes.simulation.stage import APPLIANCES, PETS, Stage, draw_person, draw_room
+from sensor_nodes.simulation.story import FALLS, Activity, Room, Story
+from sensor_nodes.stream import Recording
+
+A = Activity
+RigMaker = Callable[[Room, int], Rig]
+"""Takes the room and a seed."""
+
+OTHERS = tuple(a for a in Activity if a not in (*FALLS, A.TELEVISION))
+"""Every activity that is no fall and that reaches the floor."""
+SPOT_SHARES = ((0.25, 0.18), (0.75, 0.18), (0.5, 0.5), (0.25, 0.82), (0.75, 0.82))
+_LEAD_S = 2.0
+_LONGEST_S = 14.0
+
+
+def in_context(activity: Activity, room: Room, seed: int) -> Story:
+    """One activity as it comes in a day: alone, after a walk, or with more movement after it."""
+    if activity in (*PETS, *APPLIANCES, A.WALK, A.STRUGGLE, A.GET_UP):
+        scenario = "two_people" if activity is A.WALK and seed % 3 == 0 else activity.value
+        story = tell(scenario, room, seed=seed, lead_s=_LEAD_S, tail_s=2)
+        return story if activity in APPLIANCES else _cut(story, _LONGEST_S)
+    stage = Stage(room, seed)
+    person = stage.enter(draw_person(stage.rng), time_s=_LEAD_S)
+    if stage.rng.random() < (0.7 if activity in FROM_STANDING else 0.35):
+        person.walk(stage.near(person.at_m, stage.rng.uniform(1, 2.5)))
+        person.wait(0, 0.01 if activity in FROM_STANDING else 1.5)
+    action = person.do(activity)
+    if activity in FALLS and stage.rng.random() < 0.55:
+        person.time_s = action.end_s + stage.rng.uniform(0.5, 1.5)
+        person.do(A.STRUGGLE if stage.rng.random() < 0.6 else A.GET_UP)
+    elif activity not in FALLS and stage.rng.random() < 0.3:
+        person.wait(0.3, 1.5)
+        person.walk()
+    return _cut(stage.story(tail_s=3), action.end_s + 3)
+
+
+def _cut(story: Story, duration_s: float) -> Story:
+    return replace(story, duration_s=min(story.duration_s, duration_s))
+
+
+def simulated_clips(
+    make_rig: RigMaker, room_seeds: Iterable[int], activities: Iterable[Activity]
+) -> Iterator[Clip]:
+    """Each of the activities once in each room, each time by another person."""
+    activities = list(activities)
+    for room in map(draw_room, room_seeds):
+        for index, activity in enumerate(activities):
+            seed = 1000 * room.seed + index
+            story = in_context(activity, room, seed)
+            columns = {"origin": SIMULATED, "room": str(room.seed), "activity": activity.value}
+            columns["surface"] = room.surface.value
+            for fall in story.falls:
+                columns["impact_s"] = repr(fall.end_s)
+            load = partial(_play, make_rig, room, seed, story)
+            yield Clip(f"{activity.value}-{seed}", activity in FALLS, load, columns)
+
+
+def _play(make_rig: RigMaker, room: Room, seed: int, story: Story) -> Recording:
+    return record(make_rig(room, seed), story)
+
+
+def faulty(clip: Clip, seed: int) -> Clip:
+    """A take that is no fall, with an electrical fault in it."""
+    return replace(clip, name=f"{clip.name}-faulty", load=lambda: _spoil(clip.load(), seed))
+
+
+def _spoil(take: Recording, seed: int) -> Recording:
+    rng = np.random.default_rng(seed)
+    samples = take.samples - np.median(take.samples, axis=0)
+    rate_hz, at = take.info.rate_hz, round(rng.uniform(0.3, 0.7) * len(samples))
+    noise = samples[: round(rate_hz)].std(axis=0)
+    later, size = samples[at:], noise * 10 ** rng.uniform(0.5, 2.5)
+    match seed % 6:
+        case 0:
+            later *= 10 ** rng.uniform(-1.5, 1.5)
+        case 1:
+            later += 5 * size
+        case 2:
+            later += size * np.sin(2 * np.pi * 50 * np.arange(len(later)) / rate_hz)[:, None]
+        case 3:
+            later[: rng.integers(1, 4)] += 30 * size
+        case 4:
+            later += size * rng.normal(size=later.shape)
+        case _:
+            later[: round(rng.uniform(0.05, 2) * rate_hz)] = 3 * size
+    return replace(take, samples=samples)
+
+
+def heel_drops(rig: Rig, room: Room, *, seed: int) -> list[Drops]:
+    """Three at each of five spots, by someone who stands about 3 cm off the spot's mark."""
+    drops = []
+    stage = Stage(room, seed)
+    body = draw_person(stage.rng)
+    for index, (x_share, y_share) in enumerate(SPOT_SHARES):
+        spot_m = (round(x_share * room.size_m[0], 2), round(y_share * room.size_m[1], 2))
+        stage = Stage(room, seed + index)
+        person = stage.enter(body, time_s=1.5, at_m=stage.near(spot_m, 0.03))
+        for _ in range(3):
+            person.do(A.HEEL_DROP)
+            person.wait(0.8)
+        drops.append(Drops(spot_m, record(rig, stage.story(tail_s=1))))
+    return drops
