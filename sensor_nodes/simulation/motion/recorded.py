@@ -45,7 +45,7 @@ def read_trials(folder: Path) -> list[Trial]:
 
 def _trial(folder: Path, row: dict[str, str]) -> Trial:
     with np.load(folder / row["file"], allow_pickle=False) as file:
-        order = [list(file["joint_names"]).index(name) for name in JOINTS]
+        order = list(map(file["joint_names"].tolist().index, JOINTS))
         joints_m, rate_hz = file["joints_mm"][:, order] / np.float32(1000), float(file["rate_hz"])
     is_fall = row["label"] == "fall"
     return Trial(row["file"], is_fall, row["activity"], row["subject"], rate_hz, joints_m)

@@ -1,0 +1,64 @@
+"""Motion and walking, from the speed spectrum."""
+
+from collections import deque
+from collections.abc import Iterator
+
+import numpy as np
+
+from sensor_nodes.detectors.ultrasound.speeds import (
+    BANDS,
+    DEAF,
+    FRAME_S,
+    SPEEDS_M_S,
+    TIME,
+    WIDTHS_M_S,
+)
+from sensor_nodes.observation import Kind, Observation
+from sensor_nodes.stream import Floats
+
+_REPEAT_S = 2.0
+_ONSET_FRAMES = 6
+"""Longer than a window, so that no single instant can be motion."""
+_LEAST_ECHO_M_S = 0.15
+_WALK_FRAMES = round(2.4 / FRAME_S)
+_STRIDE_FRAMES = round(0.6 / FRAME_S)
+_WALK_M_S = 0.2
+
+_WIDTHS = np.tile(WIDTHS_M_S, 2)
+_MOMENTS = np.stack([_WIDTHS, _WIDTHS * np.r_[SPEEDS_M_S, -SPEEDS_M_S]], axis=1)
+# Noise averages out in a wide band, and hardly in a narrow one.
+_CLEAR = np.tile(1 + 1.3 / np.sqrt(WIDTHS_M_S), 2)
+
+
+class Activity:
+    """Walking is an echo that keeps coming or keeps going; struggling and fans go nowhere."""
+
+    def __init__(self) -> None:
+        self._moving: deque[bool] = deque(maxlen=_ONSET_FRAMES + 1)
+        self._speeds_m_s: deque[float] = deque(maxlen=_WALK_FRAMES)
+        self._motion_s = self._walking_s = -np.inf
+
+    def feed(self, rows: Floats) -> Iterator[Observation]:
+        echo = np.maximum(0, rows[:, : 2 * BANDS] - _CLEAR)
+        for (amount, moment), (deaf, time_s) in zip(
+            (echo @ _MOMENTS).tolist(), rows[:, DEAF : TIME + 1].tolist(), strict=True
+        ):
+            moves = amount > _LEAST_ECHO_M_S
+            self._moving.append(moves and deaf < 0.5)
+            self._speeds_m_s.append(moment / amount if moves else 0.0)
+            if sum(self._moving) >= _ONSET_FRAMES and time_s >= self._motion_s + _REPEAT_S:
+                self._motion_s = time_s
+                yield Observation(Kind.MOTION, time_s, 0.9)
+        if len(rows) and self._motion_s + 2 * _REPEAT_S > time_s >= self._walking_s + _REPEAT_S:
+            yield from self._walking(time_s)
+
+    def _walking(self, time_s: float) -> Iterator[Observation]:
+        if len(self._speeds_m_s) < _WALK_FRAMES:
+            return
+        strides_m_s = np.array(self._speeds_m_s).reshape(-1, _STRIDE_FRAMES).sum(axis=1)
+        strides_m_s /= _STRIDE_FRAMES
+        onward_m_s = np.sort(strides_m_s * np.sign(strides_m_s.sum()))
+        # A fall covers as much ground as a walk, but all of it in one or two strides' time.
+        if onward_m_s[0] > _WALK_M_S and onward_m_s[-1] < 3 * onward_m_s[0]:
+            self._walking_s = time_s
+            yield Observation(Kind.WALKING, time_s - _WALK_FRAMES * FRAME_S / 2, 0.8)

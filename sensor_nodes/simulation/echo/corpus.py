@@ -1,0 +1,169 @@
+"""The training echoes: every kind of motion, under far more varied acoustics than a rig's.
+
+Falls and other movements go through the same draws, so that no treatment gives the label away.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.random import Generator
+from scipy.ndimage import gaussian_filter1d
+
+from sensor_nodes.simulation.echo.trials import (
+    Site,
+    Take,
+    draw_site,
+    hear,
+    recorded_take,
+    story_take,
+)
+from sensor_nodes.simulation.motion.gestures import gesture
+from sensor_nodes.simulation.motion.recorded import Trial, cleaned
+from sensor_nodes.simulation.motion.track import wander
+from sensor_nodes.simulation.stage import APPLIANCES, PETS, Stage, draw_person, draw_pet
+from sensor_nodes.simulation.story import FALLS, Activity, Body, Story
+from sensor_nodes.stream import Floats, Recording
+
+A = Activity
+PROCEDURAL = "procedural"
+# How often each procedural activity is told, where not once. None is an empty room.
+_TELLINGS: dict[Activity | None, float] = {
+    **dict.fromkeys(Activity, 1),
+    **dict.fromkeys(FALLS, 3),
+    **dict.fromkeys((A.DROP_ONTO_BED, A.DROP_ONTO_SOFA, A.SIT_DOWN_HARD, A.JUMP, A.WALK), 3),
+    **dict.fromkeys((A.PET_JUMP, A.SLAM_DOOR, A.TOPPLE_CHAIR, A.PICK_UP, A.SIT_ON_FLOOR), 2),
+    **dict.fromkeys((A.WASHING_MACHINE, A.GET_UP, A.STRUGGLE, A.STAMP, A.HEEL_DROP), 0.5),
+    A.TELEVISION: 0,
+    None: 3,
+}
+_FROM_REST = (A.FALL_FROM_BED, A.FALL_FROM_CHAIR, A.STAND_UP, A.GET_UP, A.STRUGGLE, A.WALK)
+
+
+@dataclass(frozen=True, slots=True)
+class Lesson:
+    recording: Recording
+    activity: str
+    subject: str
+    fall_s: float | None
+
+
+def lessons(trials: Sequence[Trial], *, count: int, seed: int) -> Iterator[Lesson]:
+    """About half are recorded motion, and a third are falls."""
+    rng = np.random.default_rng([seed, 24])
+    falls = [trial for trial in trials if trial.is_fall]
+    others = [trial for trial in trials if not trial.is_fall]
+    # Brisk movements teach more than washing hands does.
+    briskness = np.array([_briskness(trial) for trial in others])
+    tellings = np.array(list(_TELLINGS.values()))
+    clean: dict[str, Floats] = {}
+    for _ in range(count):
+        site, points, draw = _varied_site(rng), int(rng.integers(8, 30)), rng.random()
+        activity, subject = "gesture", PROCEDURAL
+        if draw < 0.47 and falls and others:
+            trial = others[rng.choice(len(others), p=briskness / briskness.sum())]
+            trial = falls[rng.integers(len(falls))] if draw < 0.2 else trial
+            if trial.name not in clean:
+                clean[trial.name] = cleaned(trial, smooth_s=0.025)
+            take = _recorded(trial, clean[trial.name], site, rng, points)
+            activity, subject = trial.activity, trial.subject
+        elif draw < 0.96:
+            told = list(_TELLINGS)[rng.choice(len(tellings), p=tellings / tellings.sum())]
+            take = story_take(_story(told, site, rng), site, points=points)
+            activity = told or "quiet"
+        else:
+            take = Take([gesture(site.acoustics.device_m, rng)], 5, None)
+        yield Lesson(_heard(take, site, rng), activity, subject, take.fall_s)
+
+
+def _briskness(trial: Trial) -> float:
+    trunk_m = trial.joints_m[:, :4].mean(axis=1)
+    return 0.3 + min(1.5, float(np.linalg.norm(trunk_m[8:] - trunk_m[:-8], axis=1).max()) * 4) ** 2
+
+
+def _varied_site(rng: Generator) -> Site:
+    site = draw_site(rng, rng.uniform(0.8, 5))
+    bare, loudest_db = rng.random() < 0.3, 7 + 4 * site.distance_m
+    acoustics = replace(
+        site.acoustics,
+        device_m=(*site.acoustics.device_m[:2], rng.uniform(0.4, 2.2)),
+        carrier_hz=rng.uniform(18_000, 21_000),
+        carrier_to_noise_db=rng.uniform(65, 79) if rng.random() < 0.9 else rng.uniform(79, 100),
+        skirt_db=rng.uniform(-65, -35),
+        echo_db=rng.uniform(-3, 7) if rng.random() < 0.6 else rng.uniform(7, loudest_db),
+        floor=site.acoustics.floor * rng.uniform(0.3, 1.1),
+        walls=rng.uniform(0, 0.2) if bare else rng.uniform(0.2, 0.8),
+        beam=rng.uniform(0, 2) * (rng.random() < 0.7),
+        gloss=rng.uniform(0, 0.97) * (rng.random() < 0.8),
+        flutter=rng.uniform(0, 0.25) * (rng.random() < 0.7),
+        blocked_db=rng.uniform(3, 12) * (rng.random() < 0.15),
+        blocked_below_m=rng.uniform(0.6, 2),
+    )
+    return replace(site, acoustics=acoustics)
+
+
+def _recorded(trial: Trial, joints_m: Floats, site: Site, rng: Generator, points: int) -> Take:
+    joints_m = gaussian_filter1d(
+        joints_m, rng.uniform(0, 0.07) * trial.rate_hz + 0.1, 0, mode="nearest"
+    )
+    if rng.random() < 0.3:
+        # A tracker that is cleaned less well leaves the limbs trembling, whatever the person does.
+        times_s = np.arange(len(joints_m)) / trial.rate_hz
+        tremble = wander(rng, times_s, 42, top_hz=5).reshape(-1, 14, 3)
+        fits = np.maximum(0, wander(rng, times_s, 14, top_hz=0.7))[..., None]
+        joints_m[:, 4:] += rng.uniform(0.003, 0.02) * fits * tremble
+    return recorded_take(
+        trial,
+        joints_m * rng.uniform(0.92, 1.1),
+        site,
+        rng,
+        stays=rng.random() < (0.5 if trial.is_fall else 0.15),
+        speed=rng.uniform(0.88, 1.15),
+        longest_s=6,
+        before_s=rng.uniform(0.3, 1.5),
+        after_s=rng.uniform(1, 2.5),
+        points=points,
+    )
+
+
+def _story(activity: Activity | None, site: Site, rng: Generator) -> Story:
+    """The activity, often with a walk before it and something after it, at a varied pace."""
+    if activity is None:
+        return Story(5)
+    stage = Stage(site.room, int(rng.integers(2**31)))
+    body = draw_pet(rng) if activity in PETS else draw_person(rng)
+    if activity not in PETS and rng.random() < 0.3:
+        body = Body(body.mass_kg, body.height_m, rng.uniform(0.6, 0.8), rng.uniform(0.45, 0.6))
+    actor = stage.enter(body, time_s=rng.uniform(0.8, 1.8))
+    walk = A.PET_WALK if activity in PETS else A.WALK
+    if activity not in (*_FROM_REST, *APPLIANCES) and rng.random() < 0.4:
+        actor.walk(stage.near(actor.at_m, rng.uniform(1, 2.2)), activity=walk)
+        actor.wait(0, rng.choice([0.01, 1]))
+    action = actor.do(activity)
+    if activity not in (A.WALK, A.PET_WALK):
+        action = replace(action, duration_s=min(6, action.duration_s * rng.uniform(0.8, 1.25)))
+        stage.actions[-1] = action
+    actor.time_s = action.end_s
+    if rng.random() < 0.25 and activity not in APPLIANCES:
+        actor.wait(0.8 if activity in FALLS else 0.2, 2)
+        seated = "sit" in activity or "onto" in activity
+        after = A.STAND_UP if seated else walk
+        following = actor.do(
+            [A.STRUGGLE, A.GET_UP][rng.integers(2)] if activity in FALLS else after
+        )
+        stage.actions[-1] = replace(following, duration_s=min(following.duration_s, 4))
+    return Story(round(action.end_s + 2.8, 2), tuple(stage.actions))
+
+
+def _heard(take: Take, site: Site, rng: Generator) -> Recording:
+    """Some are disturbed, and some begin or end abruptly, as clips and broken streams do."""
+    chance = 0.1 if take.moving else 0.6
+    if rng.random() < 0.5:
+        take = replace(take, story=None)
+    recording = hear(take, site, rng, clatter=rng.random() < chance, unsteady=rng.random() < chance)
+    if rng.random() < 0.12:
+        least_s = take.fall_s + 0.2 if take.fall_s else min(2.0, take.duration_s)
+        stop_s = least_s + rng.uniform(0, 1.5 if take.fall_s else take.duration_s - least_s)
+        return replace(recording, samples=recording.samples[: math.ceil(stop_s * 48_000)])
+    return recording
