@@ -9,82 +9,23 @@ with LiveNode(tmp_path, '[sources.floor]\\n...') as node:
 import asyncio
 import base64
 import itertools
-import os
 import re
-import socket
-import subprocess
-import sys
-import time
 from contextlib import asynccontextmanager
 
 import aiohttp
 
+from demo.node import NodeProcess
+
 PATIENCE_S = 120
 
 
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
-
-
-class LiveNode:
-    def __init__(self, folder, tables, *, name="Test node", env=None, python=sys.executable):
-        """`tables` is the TOML of its sources and sensors."""
-        folder.mkdir(parents=True, exist_ok=True)
-        self.port = free_port()
-        self.settings = folder / "node.toml"
-        self.state_dir = folder / "node-state"
-        self.log_path = folder / "node.log"
-        self.process = None
-        self._command = [python, "-m", "sensor_nodes"]
-        self._env = {**os.environ, **(env or {})}
-        head = f'name = "{name}"\nhost = "127.0.0.1"\nport = {self.port}\nannounce = false\n'
-        self.settings.write_text(head + tables)
-
+class LiveNode(NodeProcess):
     def __enter__(self):
         return self.start()
 
     def __exit__(self, *_):
         self.kill()
         print(self.log)
-
-    @property
-    def log(self):
-        return self.log_path.read_text()
-
-    def start(self, **popen):
-        with self.log_path.open("ab") as log:
-            start = log.tell()
-            self.process = subprocess.Popen(
-                [*self._command, "run", "--settings", self.settings],
-                stdout=log,
-                stderr=log,
-                env=self._env,
-                cwd=self.settings.parent,
-                **popen,
-            )
-        deadline = time.monotonic() + PATIENCE_S
-        while b"Listening on" not in self.log_path.read_bytes()[start:]:
-            if self.process.poll() is not None or time.monotonic() > deadline:
-                self.kill()
-                raise AssertionError(f"The node did not start:\n{self.log}")
-            time.sleep(0.05)
-        return self
-
-    def kill(self):
-        self.process.kill()
-        self.process.wait()
-
-    def stop(self):
-        self.process.terminate()
-        return self.process.wait(PATIENCE_S)
-
-    @property
-    def key(self):
-        from sensor_nodes.node.identity import read_identity
-
-        return read_identity(self.state_dir / "identity.pem").pairing_key
 
     @asynccontextmanager
     async def connect(self, *, key=None, **options):
