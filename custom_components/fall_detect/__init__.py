@@ -1,0 +1,59 @@
+"""Fall Detect: one config entry is a room with one alarm, and its subentries are its nodes."""
+
+from homeassistant.const import Platform
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.typing import ConfigType
+
+from .const import DOMAIN
+from .issues import delete_issues
+from .room import ROOMS, Room, RoomEntry
+from .services import async_setup_services
+from .storage import Storage
+
+CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
+
+PLATFORMS = [
+    Platform.BINARY_SENSOR,
+    Platform.BUTTON,
+    Platform.EVENT,
+    Platform.NUMBER,
+    Platform.SELECT,
+    Platform.SENSOR,
+    Platform.SWITCH,
+]
+
+
+async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
+    hass.data[ROOMS] = {}
+    async_setup_services(hass)
+    return True
+
+
+async def async_setup_entry(hass: HomeAssistant, entry: RoomEntry) -> bool:
+    """It never waits for a node: a stored alarm must go on while every node is away."""
+    storage = Storage(hass, entry.entry_id)
+    room = entry.runtime_data = Room(hass, entry, storage, await storage.async_load())
+    await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    entry.async_on_unload(entry.add_update_listener(_async_entry_updated))
+    room.start()
+    # A node may have been added while the platforms were loading.
+    await _async_entry_updated(hass, entry)
+    return True
+
+
+async def async_unload_entry(hass: HomeAssistant, entry: RoomEntry) -> bool:
+    await entry.runtime_data.async_stop()
+    return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
+
+
+async def async_remove_entry(hass: HomeAssistant, entry: RoomEntry) -> None:
+    delete_issues(hass, entry.entry_id)
+    await Storage(hass, entry.entry_id).async_remove()
+
+
+async def _async_entry_updated(hass: HomeAssistant, entry: RoomEntry) -> None:
+    if entry.runtime_data.needs_reload():
+        hass.config_entries.async_schedule_reload(entry.entry_id)
+    else:
+        entry.runtime_data.apply_options()

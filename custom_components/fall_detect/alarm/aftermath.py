@@ -1,0 +1,59 @@
+"""What all of a room's sensors say happened after a fall."""
+
+import math
+from itertools import combinations
+
+from .incident import Incident
+from .observation import Kind, Observation
+from .walk import AWAY_M, NEAR_M, Walk, judge_steps, sustained_s
+from .watch import Watch
+
+BOUNCE_S = 1.0
+"""Limbs land for this long after the trunk."""
+WALKING_LAG_S = 2.0
+"""`walking` describes the last two seconds, which may be the walk that led to the fall."""
+
+
+def walk_away(incident: Incident, watch: Watch, *, lives_alone: bool) -> Walk:
+    """Whether the person walked away after the incident's last fall."""
+    first, last = incident.falls[0], incident.falls[-1]
+    if not first.comparable(last):
+        return Walk()
+    movement = watch.movement_after(first)
+    boots = {said.boot for said in incident.evidence_of(first)}
+    unbroken = [m for m in movement if watch.unbroken(m, first, boots)]
+    placed = sorted((s for s in incident.evidence if s.trusted_m), key=lambda s: -s.confidence)
+    spots_m = [
+        next((said.trusted_m for said in placed if said.coincides(fall)), None)
+        for fall in incident.falls
+    ]
+    known_m = [spot_m for spot_m in spots_m if spot_m]
+    if not known_m:
+        return Walk(_walked_s(unbroken, last) if lives_alone else None)
+    # Falls in two places may be two people, and only one of them is walking.
+    if len(known_m) < len(spots_m) or any(math.dist(known_m[0], m) > NEAR_M for m in known_m):
+        return Walk()
+
+    steps = [m for m in movement if m.kind is Kind.STEP and m.at_s > first.at_s + BOUNCE_S]
+    times_s = []
+    for sensor in {step.sensor for step in steps if step.position_m}:
+        own = [step for step in steps if step.sensor == sensor]
+        walk = judge_steps(own, known_m[-1])
+        if walk.someone_else:
+            return walk
+        if walk.away_s is not None and all(watch.unbroken(step, first, boots) for step in own):
+            times_s.append(walk.away_s)
+    return Walk(min((at_s for at_s in times_s if at_s > last.at_s + BOUNCE_S), default=None))
+
+
+def walked_on(fall: Observation, watch: Watch) -> bool:
+    """Whether anybody walked about after it, as opposed to lying still or struggling."""
+    return _walked_s(watch.movement_after(fall), fall) is not None
+
+
+def _walked_s(movement: list[Observation], fall: Observation) -> float | None:
+    later = [m for m in movement if m.at_s > fall.at_s + WALKING_LAG_S]
+    steps_m = [m.trusted_m for m in later if m.kind is Kind.STEP and m.trusted_m][:100]
+    if len(steps_m) >= 3 and all(math.dist(a, b) < AWAY_M for a, b in combinations(steps_m, 2)):
+        return None
+    return sustained_s([m for m in later if m.kind is Kind.WALKING])

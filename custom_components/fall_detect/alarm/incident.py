@@ -1,0 +1,130 @@
+"""Incidents, and everything else of an alarm that must outlive a restart."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from .observation import Observation, Point
+
+
+class Status(StrEnum):
+    CLEAR = "clear"
+    SUSPECTED = "suspected"
+    ALARM = "alarm"
+    ACKNOWLEDGED = "acknowledged"
+    NOT_MONITORING = "not_monitoring"
+
+
+class Cause(StrEnum):
+    FALL = "fall"
+    HELP = "help"
+    INACTIVITY = "inactivity"
+    DRILL = "drill"
+
+
+class Outcome(StrEnum):
+    RECOVERED = "recovered"
+    FELL_BUT_OK = "fell_but_ok"
+    FALSE_ALARM = "false_alarm"
+    HELPED = "helped"
+    DRILL = "drill"
+    UNCONFIRMED = "unconfirmed"
+    """Dropped by fusion, or held back by a snooze."""
+
+
+class Change(StrEnum):
+    SUSPECTED = "suspected"
+    ALARM = "alarm"
+    REMINDER = "reminder"
+    ACKNOWLEDGED = "acknowledged"
+    WALKED_AWAY = "walked_away"
+    CLEARED = "cleared"
+    IGNORED = "ignored"
+    WOULD_ALARM = "would_alarm"
+    ANSWERED = "answered"
+
+
+@dataclass(frozen=True, slots=True)
+class LogEntry:
+    change: Change
+    at_s: float
+    by: str | None
+    reason: str
+
+
+@dataclass(slots=True)
+class Incident:
+    id: str
+    cause: Cause
+    at_s: float
+    epoch_s: float
+    """The wall time at which the alarm's clock read zero. For display only."""
+    status: Status = Status.SUSPECTED
+    due_s: float = 0.0
+    """When the status changes, or the next reminder fires."""
+    walk_by_s: float = 0.0
+    reason: str = ""
+    falls: tuple[Observation, ...] = ()
+    """The leading observation of each fall in it."""
+    evidence: tuple[Observation, ...] = ()
+    """What every sensor said of those falls."""
+    sensor_names: dict[str, str] = field(default_factory=dict)
+    late_s: float = 0.0
+    reminder: int = 0
+    acknowledged_by: str | None = None
+    outcome: Outcome | None = None
+    answered: bool = False
+    """A person stated the outcome, so sensors may learn from it."""
+    learning: bool = False
+    someone_else: bool = False
+    walked_away: bool = False
+    log: tuple[LogEntry, ...] = ()
+
+    def evidence_of(self, fall: Observation) -> list[Observation]:
+        return [said for said in self.evidence if said.coincides(fall)]
+
+    @property
+    def position_m(self) -> Point | None:
+        """Where the last fall was: by a trusted position if there is one."""
+        if not self.falls:
+            return None
+        placed = [said for said in self.evidence_of(self.falls[-1]) if said.position_m]
+        best = max(placed, key=lambda said: (not said.uncertain, said.confidence), default=None)
+        return best.position_m if best else None
+
+
+@dataclass(frozen=True, slots=True)
+class Transition:
+    change: Change
+    at_s: float
+    incident: Incident
+    """A copy, as it stood just after the change."""
+    by: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Span:
+    from_s: float = 0.0
+    until_s: float = 0.0
+
+    def covers(self, at_s: float) -> bool:
+        return self.from_s <= at_s < self.until_s
+
+    def until(self, now_s: float, until_s: float) -> Span:
+        """Start, prolong or end it. Its past stays, because a fall can be reported late."""
+        if self.covers(now_s):
+            return Span(self.from_s, until_s)
+        return Span(now_s, until_s) if until_s > now_s else self
+
+
+@dataclass(slots=True)
+class State:
+    incident: Incident | None = None
+    history: list[Incident] = field(default_factory=list)
+    """Closed incidents, oldest first."""
+    pending: list[Observation] = field(default_factory=list)
+    """Recent falls and impacts that belong to no incident."""
+    seen: list[str] = field(default_factory=list)
+    """The keys of those that a node may replay."""
+    snooze: Span = Span()
+    learning: Span = Span()
+    calibration: Span = Span()

@@ -1,0 +1,65 @@
+"""The moves that an incident can make, each logged and reported as a transition."""
+
+import copy
+import hashlib
+
+from .incident import Cause, Change, Incident, LogEntry, Outcome, State, Status, Transition
+
+HISTORY_LIMIT = 50
+DROPPED_LIMIT = 15
+"""Of the history, so that a noisy television cannot push out the real falls."""
+LOG_LIMIT = 30
+
+
+class Ledger:
+    def __init__(self, state: State, room_id: str) -> None:
+        self.epoch_s = 0.0
+        self._state = state
+        self._room_id = room_id
+        self._transitions: list[Transition] = []
+
+    def new(self, cause: Cause, at_s: float, key: str) -> Incident:
+        """The id follows from `key`, so a fall that is replayed after a crash keeps its id."""
+        previous = self._state.history[-1].id if self._state.history else ""
+        seed = f"{self._room_id}/{key}/{'' if cause is Cause.FALL else previous}"
+        return Incident(hashlib.sha256(seed.encode()).hexdigest()[:16], cause, at_s, self.epoch_s)
+
+    def report(
+        self, now_s: float, incident: Incident, change: Change, by: str | None = None
+    ) -> None:
+        if change is not Change.REMINDER:
+            log = (*incident.log, LogEntry(change, now_s, by, incident.reason))
+            incident.log = log if len(log) <= LOG_LIMIT else log[:2] + log[3:]
+        if incident.learning and change not in (Change.WOULD_ALARM, Change.ANSWERED):
+            return
+        # A fall that is judged as it arrives was never waiting for anyone's answer.
+        self._transitions = [
+            earlier
+            for earlier in self._transitions
+            if not (earlier.change is Change.SUSPECTED and earlier.incident.id == incident.id)
+        ]
+        self._transitions.append(Transition(change, now_s, copy.copy(incident), by))
+
+    def close(
+        self,
+        now_s: float,
+        incident: Incident,
+        outcome: Outcome | None,
+        change: Change = Change.CLEARED,
+        by: str | None = None,
+    ) -> None:
+        incident.status = Status.CLEAR
+        incident.outcome = Outcome.DRILL if incident.cause is Cause.DRILL else outcome
+        if self._state.incident is incident:
+            self._state.incident = None
+        history = self._state.history
+        history.append(incident)
+        dropped = [old for old in history if old.outcome is Outcome.UNCONFIRMED]
+        if len(dropped) > DROPPED_LIMIT:
+            history.remove(dropped[0])
+        del history[:-HISTORY_LIMIT]
+        self.report(now_s, incident, change, by)
+
+    def take(self) -> list[Transition]:
+        transitions, self._transitions = self._transitions, []
+        return transitions

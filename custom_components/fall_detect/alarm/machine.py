@@ -1,0 +1,143 @@
+"""A room's alarm, with the things that people can do to it."""
+
+from .incident import Cause, Change, Incident, Outcome, Status, Transition
+from .sensing import Sensing
+
+LONGEST_SNOOZE_S = 12 * 3600.0
+LONGEST_LEARNING_S = 14 * 86400.0
+NO_FALL = (Outcome.UNCONFIRMED, Outcome.FALSE_ALARM)
+
+
+class RefusedError(Exception):
+    """An action that does not apply now. Nothing has changed."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+
+class RoomAlarm(Sensing):
+    @property
+    def incident(self) -> Incident | None:
+        """The open incident, unless it is only being watched for the learning period."""
+        incident = self.state.incident
+        return None if incident is None or incident.learning else incident
+
+    @property
+    def last_fall(self) -> Incident | None:
+        """The latest incident that was, or may be, a real fall."""
+        for incident in (self.incident, *reversed(self.state.history)):
+            if incident and incident.falls and incident.outcome not in NO_FALL:
+                return incident
+        return None
+
+    def status(self, now_s: float) -> Status:
+        if self.incident:
+            return self.incident.status
+        return Status.NOT_MONITORING if self.unprotected(now_s) else Status.CLEAR
+
+    def unprotected(self, now_s: float) -> str | None:
+        """Why a fall would raise no alarm now."""
+        for reason, span in (
+            ("calibrating", self.state.calibration),
+            ("snoozed", self.state.snooze),
+            ("learning", self.state.learning),
+        ):
+            if span.covers(now_s):
+                return reason
+        working = any(sensor.working for sensor in self.watch.sensors.values())
+        return None if working else "no_working_sensor"
+
+    def find(self, incident_id: str) -> Incident | None:
+        known = (self.state.incident, *reversed(self.state.history))
+        return next((found for found in known if found and found.id == incident_id), None)
+
+    def call_for_help(
+        self, now_s: float, reason: str, *, cause: Cause = Cause.HELP, by: str | None = None
+    ) -> list[Transition]:
+        """Sound the alarm at once, whatever would hold a fall back."""
+        incident = self.state.incident
+        if incident and incident.cause is Cause.DRILL:
+            incident.reason = "A real alarm replaced the drill."
+            self.ledger.close(now_s, incident, Outcome.DRILL)
+            incident = None
+        if incident is None:
+            incident = self.state.incident = self.ledger.new(cause, now_s, f"{cause}/{now_s}")
+        if incident.status is not Status.ALARM:
+            incident.learning = False
+            self._sound(now_s, incident, reason, by)
+        return self.ledger.take()
+
+    def drill(self, now_s: float, *, by: str | None = None) -> list[Transition]:
+        if self.state.incident:
+            raise RefusedError("incident_open")
+        incident = self.state.incident = self.ledger.new(Cause.DRILL, now_s, f"drill/{now_s}")
+        incident.due_s = now_s + self.settings.confirm_s
+        incident.reason = "This is a drill. Nobody has fallen."
+        self.ledger.report(now_s, incident, Change.SUSPECTED, by)
+        return self.ledger.take()
+
+    def hasten_drill(self, now_s: float, *, by: str | None = None) -> list[Transition]:
+        """Somebody answered a drill's question with "help". It sounds, and stays a drill."""
+        if (incident := self._open(None)).status is Status.SUSPECTED:
+            self._sound(now_s, incident, incident.reason, by)
+        return self.ledger.take()
+
+    def acknowledge(
+        self, now_s: float, *, incident_id: str | None = None, by: str | None = None
+    ) -> list[Transition]:
+        """Somebody is on the way. A second acknowledgement changes nothing."""
+        incident = self._open(incident_id)
+        if incident.status is Status.SUSPECTED:
+            raise RefusedError("not_sounding")
+        if incident.status is Status.ALARM:
+            incident.status = Status.ACKNOWLEDGED
+            incident.acknowledged_by = by
+            incident.due_s = now_s + self.settings.resolve_s
+            self.ledger.report(now_s, incident, Change.ACKNOWLEDGED, by)
+        return self.ledger.take()
+
+    def cancel(
+        self, now_s: float, *, incident_id: str | None = None, by: str | None = None
+    ) -> list[Transition]:
+        """The person is OK. That does not say whether they fell, so no sensor learns from it."""
+        incident = self._open(incident_id)
+        incident.reason = "The person said that they are OK."
+        self.ledger.close(now_s, incident, Outcome.FELL_BUT_OK, by=by)
+        return self.ledger.take()
+
+    def resolve(
+        self,
+        now_s: float,
+        outcome: Outcome,
+        *,
+        incident_id: str | None = None,
+        by: str | None = None,
+    ) -> list[Transition]:
+        """State how the open incident ended, or a named one for which nobody has yet."""
+        past = self.find(incident_id) if incident_id else None
+        if past and past.status is Status.CLEAR and past.falls and not past.answered:
+            past.outcome, past.answered = outcome, True
+            self.ledger.report(now_s, past, Change.ANSWERED, by)
+        else:
+            incident = self._open(incident_id)
+            incident.answered = True
+            self.ledger.close(now_s, incident, outcome, by=by)
+        return self.ledger.take()
+
+    def snooze(self, now_s: float, duration_s: float) -> None:
+        """Ignore new falls for a while; zero ends it. An open incident goes on."""
+        until_s = now_s + min(duration_s, LONGEST_SNOOZE_S)
+        self.state.snooze = self.state.snooze.until(now_s, until_s)
+
+    def learn(self, now_s: float, duration_s: float) -> None:
+        """Record would-be alarms for a while; zero ends it. Prolonging cannot pass the limit."""
+        learning = self.state.learning
+        began_s = learning.from_s if learning.covers(now_s) else now_s
+        until_s = min(now_s + duration_s, began_s + LONGEST_LEARNING_S)
+        self.state.learning = learning.until(now_s, until_s)
+
+    def _open(self, incident_id: str | None) -> Incident:
+        if self.incident and incident_id in (None, self.incident.id):
+            return self.incident
+        raise RefusedError("no_incident" if incident_id is None else "incident_over")

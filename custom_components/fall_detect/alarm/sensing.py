@@ -1,0 +1,264 @@
+"""The half of the alarm that sensors and time drive. It never ends an alarm that has sounded."""
+
+import math
+from collections.abc import Iterable
+
+from .aftermath import walk_away
+from .fusion import Event, Verdict, probability
+from .incident import Cause, Change, Incident, Outcome, State, Status, Transition
+from .ledger import Ledger
+from .observation import SAME_EVENT_S, Health, Kind, Observation, Sensor
+from .settings import Settings
+from .walk import HOLD_S
+from .watch import Watch
+
+PROMPT_S = 8.0
+"""A fall that is reported later than this is late."""
+PENDING_S = 45.0
+"""Longer than it takes to notice that a sensor which kept silent was dead."""
+LONGEST_CALIBRATION_S = 1800.0
+SEEN_LIMIT = 500
+FALLS_LIMIT = 10
+EVIDENCE_LIMIT = 60
+
+
+class Sensing:
+    def __init__(
+        self, settings: Settings | None = None, state: State | None = None, *, room_id: str = ""
+    ) -> None:
+        self.settings = settings or Settings()
+        self.state = state or State()
+        self.watch = Watch()
+        self.ledger = Ledger(self.state, room_id)
+        self._calibrating = False
+        self._walk_due_s = math.inf
+
+    @property
+    def due_s(self) -> float | None:
+        """When `advance` next has something to do."""
+        times_s = [said.at_s + PENDING_S for said in self.state.pending]
+        if self.state.incident:
+            times_s += [self.state.incident.due_s, self._walk_due_s]
+        return min(times_s, default=None)
+
+    def set_sensors(self, now_s: float, sensors: Iterable[Sensor]) -> None:
+        """State all of the room's sensors and their health, whenever any of it changes."""
+        self.watch.set_sensors(now_s, sensors)
+        calibrating = any(s.health is Health.CALIBRATING for s in self.watch.sensors.values())
+        if not (calibrating and self._calibrating):
+            until_s = now_s + LONGEST_CALIBRATION_S * calibrating
+            self.state.calibration = self.state.calibration.until(now_s, until_s)
+        self._calibrating = calibrating
+
+    def observe(self, now_s: float, observations: Iterable[Observation]) -> list[Transition]:
+        """Take what has just arrived, in any order. Pass a replay in one call."""
+        state = self.state
+        examined_s = math.inf
+        for said in sorted(observations, key=lambda said: said.at_s):
+            if not said.examined:
+                self.watch.add_movement(said)
+                continue
+            if said.key in state.seen or any(said.key == old.key for old in state.pending):
+                continue
+            if said.at_s - examined_s > SAME_EVENT_S:
+                # Each fall of a replay gets its own chance to have ended in a recovery.
+                self._weigh_pending(now_s)
+                self._follow(now_s)
+                self._expire(now_s, min(now_s, said.at_s))
+            examined_s = said.at_s
+            state.pending.append(said)
+            if probability(said) >= self.settings.weights.agrees:
+                state.seen.append(said.key)
+        del state.seen[:-SEEN_LIMIT]
+        return self.advance(now_s)
+
+    def advance(self, now_s: float) -> list[Transition]:
+        """Let time pass."""
+        self._weigh_pending(now_s)
+        self._follow(now_s)
+        self._expire(now_s, now_s)
+        if (incident := self.state.incident) and now_s >= incident.due_s:
+            self._time_out(now_s, incident)
+        incident = self.state.incident
+        since_s = min(now_s - 2 * PENDING_S, incident.at_s if incident else math.inf)
+        if self.watch.forget_movement(since_s) and incident:
+            incident.someone_else = True
+        return self.ledger.take()
+
+    def _sound(self, now_s: float, incident: Incident, reason: str, by: str | None = None) -> None:
+        incident.status = Status.ALARM
+        incident.due_s = now_s + self.settings.reminder_s
+        incident.reason = reason
+        self.ledger.report(now_s, incident, Change.ALARM, by)
+
+    def _event(self, lead: Observation, evidence: Iterable[Observation]) -> Event:
+        return Event(lead, evidence, self.watch, self.settings)
+
+    def _leads(self) -> list[Observation]:
+        """Pending observations that could start something, the surest of each event."""
+        leads: list[Observation] = []
+        for said in sorted(self.state.pending, key=probability, reverse=True):
+            if probability(said) >= self.settings.weights.agrees and not any(
+                said.coincides(lead) for lead in leads
+            ):
+                leads.append(said)
+        return sorted(leads, key=lambda lead: lead.at_s)
+
+    def _around(self, lead: Observation) -> list[Observation]:
+        return [said for said in self.state.pending if said.coincides(lead)]
+
+    def _claim(self, incident: Incident, lead: Observation) -> bool:
+        """Move what was said of this fall from the pending list into the incident."""
+        if not (claimed := self._around(lead)):
+            return False
+        self.state.pending = [said for said in self.state.pending if said not in claimed]
+        known = {said.key for said in incident.evidence}
+        evidence = (*incident.evidence, *(said for said in claimed if said.key not in known))
+        if len(evidence) > EVIDENCE_LIMIT:
+            evidence = evidence[: EVIDENCE_LIMIT // 2] + evidence[-EVIDENCE_LIMIT // 2 :]
+        incident.evidence = evidence
+        names = {said.sensor: self.watch.sensor(said.sensor).name for said in claimed}
+        incident.sensor_names = incident.sensor_names | names
+        return True
+
+    def _held_back(self, lead: Observation) -> str | None:
+        if lead.exact and self.state.snooze.covers(lead.at_s):
+            return "The room was snoozed."
+        if lead.exact and self.state.calibration.covers(lead.at_s):
+            return "A sensor was being calibrated."
+        return None
+
+    def _verdict(self, lead: Observation) -> Verdict:
+        verdict = self._event(lead, self._around(lead)).at_first()
+        if verdict.stands and (why := self._held_back(lead)):
+            return Verdict(False, f"{verdict.reason} {why}")
+        return verdict
+
+    def _weigh_pending(self, now_s: float) -> None:
+        state = self.state
+        if not state.pending:
+            return
+        for known in (*state.history, state.incident):
+            # A second sensor's word on a known fall is no new fall, unless that one was dropped.
+            if known is None or known.outcome is Outcome.UNCONFIRMED:
+                continue
+            for fall in known.falls:
+                if self._claim(known, fall) and known.status is Status.SUSPECTED:
+                    verdict = self._event(fall, known.evidence_of(fall)).at_first()
+                    self._set_wait(now_s, known, fall, verdict)
+        for lead in self._leads():
+            if self._around(lead) and (verdict := self._verdict(lead)).stands:
+                self._fall(now_s, lead, verdict)
+
+    def _fall(self, now_s: float, lead: Observation, verdict: Verdict) -> None:
+        state = self.state
+        learning = state.learning.covers(lead.at_s) and state.learning.covers(now_s)
+        incident = state.incident
+        if incident and incident.cause is Cause.DRILL:
+            incident.reason = "A real fall replaced the drill."
+            self.ledger.close(now_s, incident, Outcome.DRILL)
+            incident = None
+        if incident is None:
+            incident = state.incident = self.ledger.new(Cause.FALL, lead.at_s, lead.key)
+            incident.due_s = incident.walk_by_s = math.inf
+            incident.learning = learning
+            if not lead.exact or now_s - lead.at_s > PROMPT_S:
+                incident.late_s = now_s - lead.at_s
+        falls = sorted((*incident.falls, lead), key=lambda fall: fall.at_s)
+        incident.falls = (falls[0], *falls[1:][1 - FALLS_LIMIT :])
+        incident.walked_away = False
+        self._claim(incident, lead)
+        if incident.status is Status.ACKNOWLEDGED:
+            self._sound(now_s, incident, f"{verdict.reason} That is a further fall.")
+        elif incident.status is Status.SUSPECTED:
+            self._set_wait(now_s, incident, lead, verdict)
+            if not incident.log:
+                self.ledger.report(now_s, incident, Change.SUSPECTED)
+
+    def _set_wait(
+        self, now_s: float, incident: Incident, fall: Observation, verdict: Verdict
+    ) -> None:
+        """The wait only ever gets shorter."""
+        late = not fall.exact or now_s - fall.at_s > PROMPT_S
+        wait_s = self.settings.confirm_s
+        if verdict.agreed and not late:
+            wait_s *= self.settings.weights.agreed_wait
+        incident.walk_by_s = min(incident.walk_by_s, (fall.at_s if late else now_s) + wait_s)
+        incident.due_s = min(incident.due_s, incident.walk_by_s if fall.exact else now_s)
+        if verdict.stands:
+            incident.reason = verdict.reason + _lateness(incident)
+
+    def _follow(self, now_s: float) -> None:
+        """Apply the walk-away rule."""
+        self._walk_due_s = math.inf
+        incident = self.state.incident
+        if not incident or not incident.falls or incident.someone_else or incident.walked_away:
+            return
+        walk = walk_away(incident, self.watch, lives_alone=self.settings.lives_alone)
+        suspected = incident.status is Status.SUSPECTED
+        if walk.someone_else and not suspected:
+            incident.someone_else = True
+        if walk.away_s is None or (suspected and walk.away_s > incident.walk_by_s):
+            return
+        if now_s < walk.away_s + HOLD_S and not (suspected and now_s >= incident.due_s):
+            self._walk_due_s = walk.away_s + HOLD_S
+            return
+        incident.walked_away = True
+        if suspected:
+            incident.reason += " The person then walked away."
+            self.ledger.close(now_s, incident, Outcome.RECOVERED)
+        else:
+            incident.reason = "Somebody walked away from the fall. The alarm stays on."
+            self.ledger.report(now_s, incident, Change.WALKED_AWAY)
+
+    def _expire(self, now_s: float, horizon_s: float) -> None:
+        """Give up on old observations, and record the falls among them."""
+        for lead in self._leads():
+            if horizon_s >= lead.at_s + PENDING_S and lead.kind is Kind.FALL:
+                incident = self.ledger.new(Cause.FALL, lead.at_s, lead.key)
+                incident.falls = (lead,)
+                incident.reason = self._verdict(lead).reason
+                self._claim(incident, lead)
+                self.ledger.close(now_s, incident, Outcome.UNCONFIRMED, Change.IGNORED)
+        self.state.pending = [s for s in self.state.pending if horizon_s < s.at_s + PENDING_S]
+
+    def _time_out(self, now_s: float, incident: Incident) -> None:
+        if incident.status is Status.ALARM:
+            incident.reminder += 1
+            incident.due_s = now_s + self.settings.reminder_s
+            self.ledger.report(now_s, incident, Change.REMINDER)
+        elif incident.status is Status.ACKNOWLEDGED:
+            self._sound(now_s, incident, "It was acknowledged, but nobody has said how it ended.")
+        elif incident.cause is Cause.DRILL:
+            self._sound(now_s, incident, incident.reason)
+        else:
+            self._decide(now_s, incident)
+
+    def _decide(self, now_s: float, incident: Incident) -> None:
+        verdicts = [
+            self._event(fall, incident.evidence_of(fall) or [fall]).at_last(now_s)
+            for fall in incident.falls
+        ]
+        verdict = next((verdict for verdict in verdicts if verdict.stands), verdicts[0])
+        if now_s - incident.due_s > PROMPT_S:
+            incident.late_s = now_s - incident.at_s
+        incident.reason = verdict.reason + _lateness(incident)
+        if not verdict.stands:
+            self.ledger.close(now_s, incident, Outcome.UNCONFIRMED)
+        elif incident.learning and self.state.learning.covers(now_s):
+            self.ledger.close(now_s, incident, None, Change.WOULD_ALARM)
+        else:
+            incident.learning = False
+            self._sound(now_s, incident, incident.reason)
+
+
+def _lateness(incident: Incident) -> str:
+    exact = incident.falls[0].exact
+    if exact and not incident.late_s:
+        return ""
+    late_s = incident.late_s
+    if late_s < 120:
+        amount = f"{late_s:.0f} seconds"
+    else:
+        amount = f"{late_s / 60:.0f} minutes" if late_s < 7200 else f"{late_s / 3600:.0f} hours"
+    return f" This report is late: it happened {'' if exact else 'at least '}{amount} ago."

@@ -1,0 +1,73 @@
+"""Which sensors were watching when, and the movement that they reported."""
+
+import math
+from collections.abc import Iterable
+
+from .observation import Health, Observation, Sensor
+
+MOVEMENT_LIMIT = 1500
+
+
+class Watch:
+    """Not stored: after a restart no sensor counts as having watched, and nodes replay."""
+
+    def __init__(self) -> None:
+        self.sensors: dict[str, Sensor] = {}
+        self._healthy_since_s: dict[str, float] = {}
+        self._working_since_s: dict[str, float] = {}
+        self._failed_s: dict[str, float] = {}
+        self._movement: dict[str, Observation] = {}
+
+    def set_sensors(self, now_s: float, sensors: Iterable[Sensor]) -> None:
+        before, self.sensors = self.sensors, {sensor.id: sensor for sensor in sensors}
+        for sensor in (*before.values(), *self.sensors.values()):
+            if sensor.health in (Health.FAILED, Health.CALIBRATING):
+                self._failed_s[sensor.id] = now_s
+        self._healthy_since_s = {
+            sensor.id: self._healthy_since_s.get(sensor.id, now_s)
+            for sensor in self.sensors.values()
+            if sensor.health is Health.OK
+        }
+        self._working_since_s = {
+            sensor.id: self._working_since_s.get(sensor.id, now_s)
+            for sensor in self.sensors.values()
+            if sensor.working
+        }
+
+    def sensor(self, sensor_id: str) -> Sensor:
+        return self.sensors.get(sensor_id) or Sensor(sensor_id, sensor_id, Health.UNREACHABLE)
+
+    def witnesses(self, fall: Observation) -> list[Sensor]:
+        """The sensors that have been healthy from before the fall until now."""
+        return [
+            self.sensors[sensor_id]
+            for sensor_id, since_s in self._healthy_since_s.items()
+            if fall.exact and since_s <= fall.at_s
+        ]
+
+    def add_movement(self, movement: Observation) -> None:
+        self._movement.setdefault(movement.key, movement)
+
+    def forget_movement(self, before_s: float) -> bool:
+        """Returns whether some later movement had to go as well."""
+        overflowed = len(self._movement) > MOVEMENT_LIMIT
+        while self._movement:
+            key, oldest = next(iter(self._movement.items()))
+            if oldest.at_s >= before_s and len(self._movement) <= MOVEMENT_LIMIT:
+                break
+            del self._movement[key]
+        return overflowed
+
+    def movement_after(self, fall: Observation) -> list[Observation]:
+        later = (m for m in self._movement.values() if m.at_s > fall.at_s and m.comparable(fall))
+        return sorted(later, key=lambda movement: movement.at_s)
+
+    def unbroken(self, movement: Observation, fall: Observation, boots: set[str]) -> bool:
+        """Whether its sensor cannot have missed someone coming in since the fall.
+
+        `boots` are the node runs that reported the fall. They replay all that followed it.
+        """
+        if self._failed_s.get(movement.sensor, -math.inf) > fall.at_s:
+            return False
+        since_s = self._working_since_s.get(movement.sensor, math.inf)
+        return movement.boot in boots or (fall.exact and since_s <= fall.at_s)

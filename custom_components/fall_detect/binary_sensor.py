@@ -1,0 +1,73 @@
+"""The fall, the monitoring problem, and each node's connection."""
+
+from typing import Any, override
+
+from homeassistant.components.binary_sensor import (
+    BinarySensorDeviceClass,
+    BinarySensorEntity,
+    BinarySensorEntityDescription,
+)
+from homeassistant.const import EntityCategory
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .alarm import Status
+from .entity import NodeEntity, RoomEntity, add_node_entities
+from .room import RoomEntry
+
+PARALLEL_UPDATES = 0
+
+FALL = BinarySensorEntityDescription(key="fall", device_class=BinarySensorDeviceClass.SAFETY)
+PROBLEM = BinarySensorEntityDescription(
+    key="monitoring_problem", device_class=BinarySensorDeviceClass.PROBLEM
+)
+CONNECTION = BinarySensorEntityDescription(
+    key="connection",
+    device_class=BinarySensorDeviceClass.CONNECTIVITY,
+    entity_category=EntityCategory.DIAGNOSTIC,
+)
+
+
+async def async_setup_entry(
+    hass: HomeAssistant, entry: RoomEntry, async_add_entities: AddConfigEntryEntitiesCallback
+) -> None:
+    room = entry.runtime_data
+    async_add_entities([Fall(room, FALL), MonitoringProblem(room, PROBLEM)])
+    add_node_entities(room, async_add_entities, lambda node: [Connection(node, CONNECTION)])
+
+
+class Fall(RoomEntity, BinarySensorEntity):
+    @property
+    @override
+    def is_on(self) -> bool | None:
+        """Unknown, never "Safe", where a fall would raise no alarm."""
+        if (status := self.room.status) is Status.NOT_MONITORING:
+            return None
+        return status in (Status.ALARM, Status.ACKNOWLEDGED)
+
+
+class MonitoringProblem(RoomEntity, BinarySensorEntity):
+    _unrecorded_attributes = frozenset({"detail"})
+
+    @property
+    @override
+    def is_on(self) -> bool | None:
+        supervision = self.room.supervision
+        return None if supervision.settling else bool(supervision.problems)
+
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, Any]:
+        reasons = [problem.reason for problem in self.room.supervision.problems]
+        return {
+            "reason": reasons[0] if reasons else None,
+            "reasons": reasons,
+            "detail": self.room.supervision.detail,
+        }
+
+
+class Connection(NodeEntity, BinarySensorEntity):
+    @property
+    @override
+    def is_on(self) -> bool:
+        return self.node.status is not None

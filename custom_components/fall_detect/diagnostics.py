@@ -1,0 +1,44 @@
+"""A room's state for a bug report, without keys, addresses or people's names."""
+
+from dataclasses import asdict
+from typing import Any
+
+from homeassistant.components.diagnostics import async_redact_data
+from homeassistant.core import HomeAssistant
+
+from .payload import details
+from .room import RoomEntry
+
+PRIVATE = {"key", "host", "by", "acknowledged_by", "residents"}
+
+
+async def async_get_config_entry_diagnostics(
+    hass: HomeAssistant, entry: RoomEntry
+) -> dict[str, Any]:
+    room = entry.runtime_data
+    state = room.alarm.state
+    incidents = []
+    for incident in filter(None, (*state.history, state.incident)):
+        shown = details(room, incident)
+        if any(entry.by for entry in incident.log if entry.change == "alarm"):
+            # The reason of a call for help is free text, and may name the caller.
+            shown = async_redact_data(shown, {"reason"})
+        incidents.append(shown)
+    report = {
+        "status": room.status.value,
+        "not_monitoring": room.alarm.unprotected(room.clock.now_s),
+        "problems": [problem.reason for problem in room.supervision.problems],
+        "options": dict(entry.options),
+        "nodes": [
+            {
+                **node.subentry.data,
+                "hello": asdict(node.hello) if node.hello else None,
+                "status": asdict(node.status) if node.status else None,
+                "error": node.error.reason if node.error else None,
+            }
+            for node in room.nodes
+        ],
+        "labels_waiting": len(room.record.labels),
+        "incidents": incidents,
+    }
+    return async_redact_data(report, PRIVATE)

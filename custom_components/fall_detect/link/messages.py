@@ -1,0 +1,127 @@
+"""The messages that a node sends."""
+
+import json
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..decode import decode
+from .errors import MessageError, ProtocolError
+
+PROTOCOL = 1
+KINDS = ("fall", "impact", "step", "walking", "motion")
+
+
+@dataclass(frozen=True, slots=True)
+class Control:
+    id: str
+    name: str
+    kind: str
+
+
+@dataclass(frozen=True, slots=True)
+class SensorInfo:
+    id: str
+    name: str
+    detector: str
+    needs_agreement: bool = False
+    calibrates: bool = False
+    learns: bool = False
+    controls: tuple[Control, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Hello:
+    node_id: str
+    name: str
+    version: str
+    boot_id: str
+    sensors: tuple[SensorInfo, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class NodeProblem:
+    reason: str
+    detail: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class SensorStatus:
+    id: str
+    health: str
+    reason: str = ""
+    detail: str = ""
+    positions: bool = False
+    sensor_xy_m: tuple[tuple[float, float], ...] | None = None
+    controls: dict[str, bool] = field(default_factory=dict)
+    model: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class NodeStatus:
+    sensors: tuple[SensorStatus, ...]
+    problems: tuple[NodeProblem, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    """An `observation` message."""
+
+    boot_id: str
+    seq: int
+    sensor: str
+    kind: str
+    confidence: float
+    uptime_s: float
+    age_s: float
+    age_exact: bool = True
+    x_m: float | None = None
+    y_m: float | None = None
+    uncertain: bool = False
+    durable: bool = False
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.confidence <= 1:
+            raise ValueError("confidence is not a probability")
+        if not 0 <= self.seq < 2**63 or self.age_s > 1e9:
+            raise ValueError("seq or age_s is out of range")
+
+
+@dataclass(frozen=True, slots=True)
+class Live:
+    """The replay is over."""
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    id: int
+    ok: bool
+    data: dict[str, Any] | None = None
+    error: str | None = None
+
+
+type Message = Hello | NodeStatus | Report | Live | Result
+
+TYPES: dict[str, type[Message]] = {
+    "hello": Hello,
+    "status": NodeStatus,
+    "observation": Report,
+    "live": Live,
+    "result": Result,
+}
+
+
+def parse(text: str) -> Message | None:
+    """None for a type or kind that a later version may add."""
+    try:
+        raw = json.loads(text)
+        if not isinstance(raw, dict) or not isinstance(raw.get("type"), str):
+            raise ValueError("it has no type")
+        if raw["type"] == "hello" and raw.get("protocol") != PROTOCOL:
+            theirs = str(raw.get("protocol"))[:20]
+            raise ProtocolError(f"The node speaks protocol {theirs}, the integration {PROTOCOL}")
+        kind = TYPES.get(raw["type"])
+        if kind is None or (kind is Report and raw.get("kind") not in KINDS):
+            return None
+        return decode(kind, raw)
+    except (ValueError, RecursionError) as error:
+        raise MessageError(f"The node sent a message that is not valid: {error}") from error

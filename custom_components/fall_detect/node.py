@@ -1,0 +1,146 @@
+"""One node of a room: its link, and what it last said."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from homeassistant.config_entries import ConfigSubentry
+from homeassistant.const import CONF_HOST, CONF_PORT
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers.aiohttp_client import async_get_clientsession
+
+from .alarm import Health, Sensor
+from .const import CONF_KEY, DOMAIN, LOGGER
+from .link import (
+    Address,
+    Hello,
+    Link,
+    LinkError,
+    NodeStatus,
+    PairingKey,
+    Report,
+    SensorInfo,
+    SensorStatus,
+)
+from .timeline import Timeline
+
+if TYPE_CHECKING:
+    from .room import Room
+
+
+class Node:
+    def __init__(self, room: Room, subentry: ConfigSubentry) -> None:
+        assert subentry.unique_id is not None
+        self.room = room
+        self.id = subentry.unique_id
+        self.subentry = subentry
+        self.name = subentry.title
+        self.key: str = subentry.data[CONF_KEY]
+        self.link = Link(
+            async_get_clientsession(room.hass),
+            self.stored_address,
+            PairingKey.parse(self.key),
+            self.id,
+            self,
+        )
+        self.status: NodeStatus | None = None
+        """None while it is away."""
+        self.error: LinkError | None = None
+        self.lost_s = room.clock.now_s
+        self.tried = False
+        """It has had its chance to replay."""
+        self._timeline = Timeline(self.id)
+        self._unacknowledged: list[Report] = []
+        self._register_device()
+
+    @property
+    def stored_address(self) -> Address:
+        return Address(self.subentry.data[CONF_HOST], self.subentry.data[CONF_PORT])
+
+    @property
+    def hello(self) -> Hello | None:
+        return self.room.record.hellos.get(self.id)
+
+    @property
+    def infos(self) -> tuple[SensorInfo, ...]:
+        return self.hello.sensors if self.hello else ()
+
+    def status_of(self, sensor_id: str) -> SensorStatus | None:
+        if self.status is None:
+            return None
+        unreported = SensorStatus(sensor_id, "failed", "no_status", "The node says nothing of it.")
+        return next((s for s in self.status.sensors if s.id == sensor_id), unreported)
+
+    def sensors(self) -> Iterator[Sensor]:
+        for info in self.infos:
+            health = _health(self.status_of(info.id))
+            yield Sensor(f"{self.id}/{info.id}", info.name, health, info.needs_agreement)
+
+    def take_unacknowledged(self) -> list[Report]:
+        reports, self._unacknowledged = self._unacknowledged, []
+        return reports
+
+    async def async_acknowledge(self, reports: list[Report], *, stored: bool) -> None:
+        if not stored:
+            self._unacknowledged += reports
+            return
+        with suppress(LinkError):  # The node replays them.
+            for report in reports:
+                await self.link.acknowledge(report.boot_id, report.seq)
+
+    def on_hello(self, hello: Hello) -> None:
+        self._timeline = Timeline(self.id)
+        self.room.record.hellos[self.id] = hello
+        self._register_device()
+        if self.link.address != self.stored_address:
+            host, port = self.link.address
+            self.room.hass.config_entries.async_update_subentry(
+                self.room.entry,
+                self.subentry,
+                data={**self.subentry.data, CONF_HOST: host, CONF_PORT: port},
+            )
+        self.room.save()
+
+    def on_status(self, status: NodeStatus) -> None:
+        if status != self.status:
+            self.status = status
+            self.room.sensors_changed()
+
+    def on_reports(self, reports: list[Report]) -> None:
+        self._unacknowledged += [report for report in reports if report.durable]
+        observations = self._timeline.place(self.room.clock.now_s, reports)
+        self.room.observe(observations, store=any(report.durable for report in reports))
+
+    def on_live(self) -> None:
+        if self.error:
+            LOGGER.info("%s is back", self.name)
+        self.error, self.tried = None, True
+        self.room.sensors_changed()
+
+    def on_lost(self, error: LinkError) -> None:
+        if self.error is None:
+            LOGGER.info("%s is unavailable: %s", self.name, error)
+            self.lost_s = self.room.clock.now_s
+        self.status, self.error, self.tried = None, error, True
+        self._unacknowledged = []
+        self.room.sensors_changed()
+
+    def _register_device(self) -> None:
+        dr.async_get(self.room.hass).async_get_or_create(
+            config_entry_id=self.room.entry.entry_id,
+            config_subentry_id=self.subentry.subentry_id,
+            identifiers={(DOMAIN, self.id)},
+            manufacturer="Fall Detect",
+            model="Node",
+            name=self.name,
+            sw_version=self.hello.version if self.hello else None,
+            via_device_id=self.room.device_id,
+        )
+
+
+def _health(status: SensorStatus | None) -> Health:
+    if status is None:
+        return Health.UNREACHABLE
+    if status.reason == "calibrating":
+        return Health.CALIBRATING
+    return {"ok": Health.OK, "degraded": Health.DEGRADED}.get(status.health, Health.FAILED)

@@ -1,0 +1,87 @@
+"""Incidents as events and action responses show them."""
+
+from typing import TYPE_CHECKING, Any
+
+from .alarm import Cause, Incident, Point, Transition
+from .alarm.rooms import felt, search_order
+from .clock import wall_time
+
+if TYPE_CHECKING:
+    from .room import Room
+
+
+def identity(room: Room) -> dict[str, Any]:
+    return {"room": room.name, "entry_id": room.entry.entry_id, "device_id": room.device_id}
+
+
+def coordinates(at_m: Point | None) -> dict[str, float | None]:
+    return {"x_m": round(at_m[0], 2) if at_m else None, "y_m": round(at_m[1], 2) if at_m else None}
+
+
+def summary(room: Room, incident: Incident) -> dict[str, Any]:
+    return {
+        "incident_id": incident.id,
+        "cause": incident.cause.value,
+        "drill": incident.cause is Cause.DRILL,
+        "time": _time(incident, incident.at_s),
+        "zone": room.options.zone_at(incident.position_m),
+        **coordinates(incident.position_m),
+        "reason": incident.reason,
+        "reminder": incident.reminder,
+        "acknowledged_by": incident.acknowledged_by,
+        "outcome": incident.outcome.value if incident.outcome else None,
+        "late_s": round(incident.late_s),
+        "time_exact": all(fall.exact for fall in incident.falls[:1]),
+    }
+
+
+def incident_event(room: Room, transition: Transition) -> dict[str, Any]:
+    incident = transition.incident
+    order = [room.name]
+    if own := felt(room.name, incident, room.clock.now_s):
+        others = (other for other in room.rooms.values() if other is not room)
+        order = search_order(own, (felt(o.name, o.alarm.incident, o.clock.now_s) for o in others))
+    return {
+        "type": transition.change.value,
+        **identity(room),
+        **summary(room, incident),
+        "status": incident.status.value,
+        "by": transition.by,
+        "sounded": any(entry.change == "alarm" for entry in incident.log),
+        "go_first": order[0],
+        "also_felt_in": [name for name in order if name != room.name],
+    }
+
+
+def details(room: Room, incident: Incident) -> dict[str, Any]:
+    return {
+        **identity(room),
+        **summary(room, incident),
+        "status": incident.status.value,
+        "answered": incident.answered,
+        "learning": incident.learning,
+        "evidence": [
+            {
+                "sensor": incident.sensor_names.get(said.sensor, said.sensor),
+                "kind": said.kind.value,
+                "confidence": said.confidence,
+                "time": _time(incident, said.at_s),
+                **coordinates(said.position_m),
+                "uncertain": said.uncertain,
+            }
+            for said in incident.evidence
+        ],
+        "log": [
+            {
+                "type": entry.change.value,
+                "time": _time(incident, entry.at_s),
+                "by": entry.by,
+                "reason": entry.reason,
+            }
+            for entry in incident.log
+        ],
+    }
+
+
+def _time(incident: Incident, at_s: float) -> str:
+    return wall_time(incident.epoch_s + at_s).isoformat()

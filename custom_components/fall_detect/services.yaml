@@ -1,0 +1,88 @@
+cancel:
+  target: &room
+    entity:
+      integration: fall_detect
+  fields:
+    incident_id: &incident_id
+      selector:
+        text:
+    by: &by
+      selector:
+        text:
+    entry_id: &entry_id
+      selector:
+        config_entry:
+          integration: fall_detect
+acknowledge:
+  target: *room
+  fields:
+    incident_id: *incident_id
+    by: *by
+    entry_id: *entry_id
+resolve:
+  target: *room
+  fields:
+    outcome:
+      default: helped
+      selector:
+        select:
+          options:
+          - helped
+          - fell_but_ok
+          - false_alarm
+          translation_key: outcome
+    incident_id: *incident_id
+    by: *by
+    entry_id: *entry_id
+raise_alarm:
+  target: *room
+  fields:
+    reason:
+      selector:
+        text:
+    incident_id: *incident_id
+    by: *by
+    entry_id: *entry_id
+drill:
+  target: *room
+  fields:
+    by: *by
+    entry_id: *entry_id
+snooze:
+  target: *room
+  fields:
+    minutes:
+      default: 60
+      selector:
+        number:
+          min: 0
+          max: 720
+          unit_of_measurement: min
+          mode: box
+    by: *by
+    entry_id: *entry_id
+learn:
+  target: *room
+  fields:
+    days:
+      default: 7
+      selector:
+        number:
+          min: 0
+          max: 14
+          unit_of_measurement: d
+          mode: box
+    by: *by
+    entry_id: *entry_id
+get_incidents:
+  target: *room
+  fields:
+    limit:
+      default: 20
+      selector:
+        number:
+          min: 1
+          max: 500
+          mode: box
+    incident_id: *incident_id
+    entry_id: *entry_id

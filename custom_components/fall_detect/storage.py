@@ -1,0 +1,105 @@
+"""A room's file in `.storage`.
+
+Home Assistant's `Store` only logs a failed write, and puts writes off while stopping. A node may
+forget a fall only once it is really on disk, so this module writes the file itself.
+"""
+
+import asyncio
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from uuid import uuid4
+
+import orjson
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.storage import STORAGE_DIR
+from homeassistant.util.file import WriteError, write_utf8_file_atomic
+
+from .alarm import State
+from .const import DOMAIN, LOGGER
+from .decode import decode
+from .link import Hello
+
+VERSION = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Label:
+    """An outcome on its way to a sensor."""
+
+    node_id: str
+    sensor: str
+    boot_id: str
+    seq: int
+    label: str
+
+
+@dataclass(slots=True)
+class Record:
+    alarm: State = field(default_factory=State)
+    clock_s: float = 0.0
+    wall_s: float | None = None
+    hellos: dict[str, Hello] = field(default_factory=dict)
+    """So that a node's entities exist while it is away."""
+    labels: list[Label] = field(default_factory=list)
+    input_states: dict[str, str] = field(default_factory=dict)
+    last_activity_wall_s: float | None = None
+    idle_s: float = 0.0
+    announced: str | None = None
+    """The last monitoring problem that was announced, until its end has been."""
+
+
+class Storage:
+    def __init__(self, hass: HomeAssistant, entry_id: str) -> None:
+        self._hass = hass
+        self._path = Path(hass.config.path(STORAGE_DIR, f"{DOMAIN}.{entry_id}"))
+        self._lock = asyncio.Lock()
+        self._wanted = self._written = 0
+        self.failing = False
+        self.set_aside: str | None = None
+        """Where a damaged file was put."""
+
+    async def async_load(self) -> Record:
+        return await self._hass.async_add_executor_job(self._load)
+
+    async def async_save(self, current: Callable[[], Record]) -> bool:
+        """True once everything up to this call is on disk. Calls that pile up share one write."""
+        self._wanted += 1
+        wanted = self._wanted
+        async with self._lock:
+            if self._written < wanted:
+                covered = self._wanted
+                data = orjson.dumps({"version": VERSION, "data": current()})
+                try:
+                    await self._hass.async_add_executor_job(self._write, data)
+                except (OSError, WriteError) as error:
+                    if not self.failing:
+                        LOGGER.error("Cannot write %s: %s. Free some space", self._path, error)
+                    self.failing = True
+                    return False
+                self._written, self.failing = covered, False
+        return True
+
+    async def async_remove(self) -> None:
+        await self._hass.async_add_executor_job(self._path.unlink, True)
+
+    def _write(self, data: bytes) -> None:
+        self._path.parent.mkdir(exist_ok=True)
+        write_utf8_file_atomic(str(self._path), data, private=True, mode="wb")
+
+    def _load(self) -> Record:
+        try:
+            stored = orjson.loads(self._path.read_bytes())
+            if not isinstance(stored, dict) or stored.get("version") != VERSION:
+                raise ValueError(f"it is not of version {VERSION}")
+            return decode(Record, stored.get("data"))
+        except FileNotFoundError:
+            return Record()
+        except (OSError, ValueError) as error:
+            aside = self._path.with_name(f"{self._path.name}.damaged-{uuid4().hex[:8]}")
+            LOGGER.error("Cannot read %s: %s. Starting afresh", self._path, error)
+            try:
+                self.set_aside = str(self._path.rename(aside))
+            except OSError:
+                self.set_aside = str(self._path)
+            return Record()
