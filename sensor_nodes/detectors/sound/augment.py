@@ -25,7 +25,9 @@ _NOISE_DEGREES = np.maximum(1, 0.6 * 1.36 ** np.arange(BANDS))
 def vary_slightly(patches: Floats, others: Floats, rng: Generator) -> Floats:
     """Each patch as another microphone in a like room might have heard it."""
     power = _filled(patches) * _colour(len(patches), rng, tilt_db=3, ripple_db=1.5)
-    power = _unit_peak(power) + _company(others, len(power), rng) + 0.3 * _noise(len(power), rng)
+    power = (
+        _unit_peak(power) + _company(others, len(power), rng) + _noise(len(power), rng, (-55, -15))
+    )
     return _cut_short(_centred(power), rng)
 
 
@@ -39,7 +41,8 @@ def vary_widely(patches: Floats, others: Floats, rng: Generator, *, falls: bool)
     power = power * _colour(len(power), rng, tilt_db=8, ripple_db=2.5)
     power = _unit_peak(power)
     power += _company(others, len(power), rng)
-    power += _noise(len(power), rng)
+    # A person lands more gently than a dummy, and often further off: nearer to the noise.
+    power += _noise(len(power), rng, (-40, -9))
     power *= _microphone(len(power), rng)
     power = _limited(power, rng)
     return _cut_short(_centred(power), rng)
@@ -110,9 +113,8 @@ def _company(others: Floats, count: int, rng: Generator) -> Floats:
     return company
 
 
-def _noise(count: int, rng: Generator) -> Floats:
-    """A person lands more gently than a dummy, and often further off: nearer to the noise."""
-    return _steady_noise(count, rng) * _decibels(rng.uniform(-50, -10, (count, 1, 1)))
+def _noise(count: int, rng: Generator, range_db: tuple[float, float]) -> Floats:
+    return _steady_noise(count, rng) * _decibels(rng.uniform(*range_db, (count, 1, 1)))
 
 
 def _steady_noise(count: int, rng: Generator) -> Floats:

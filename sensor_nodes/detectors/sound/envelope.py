@@ -7,12 +7,8 @@ from sensor_nodes.detectors.sound.thuds import FRAME_S, SOUND_BANDS, Thud, ThudF
 from sensor_nodes.dsp.band_power import BandPower
 from sensor_nodes.stream import Samples
 
-_LEAST_PROBABILITY = 0.01
-
-
-def worth_telling(verdicts: list[Verdict]) -> list[Verdict]:
-    """Each stressed syllable is a peak too. It is no impact, and a node must not keep it."""
-    return [verdict for verdict in verdicts if verdict.probability >= _LEAST_PROBABILITY]
+LEAST_PROBABILITY = 0.01
+"""Each stressed syllable is a peak too. It is no impact, and a node must not keep it."""
 
 
 class EnvelopeListener:
@@ -37,4 +33,4 @@ class EnvelopeListener:
         for thud in thuds:
             features = shape_features(thud.patch[None])[0]
             verdicts.append(Verdict(thud.frame * FRAME_S, self._judge(features), features))
-        return worth_telling(verdicts)
+        return [verdict for verdict in verdicts if verdict.probability >= LEAST_PROBABILITY]

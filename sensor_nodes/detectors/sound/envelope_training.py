@@ -25,9 +25,10 @@ from sensor_nodes.dsp.band_power import BandPower
 from sensor_nodes.stream import Floats, Vector
 
 _VARIATIONS_PER_CLIP = 20
-_MOST_VARIATIONS = 40_000
+_MOST_VARIATIONS = 36_000
 _FALL_SHARE = 0.4
-_WIDE_SHARE = 0.35
+# More of the falls are varied widely, so that doubt in an unfamiliar room leans to a fall.
+_WIDE_SHARE = {True: 0.45, False: 0.3}
 _GLITCH_SHARE = 0.02
 _BATCH = 250
 
@@ -88,7 +89,7 @@ def lessons(
     for falls, share in ((True, _FALL_SHARE), (False, 1 - _FALL_SHARE)):
         events = np.flatnonzero(is_fall == falls)
         turns = np.cumsum(weights[events]) / weights[events].sum()
-        for widely, part in ((True, _WIDE_SHARE), (False, 1 - _WIDE_SHARE)):
+        for widely, part in ((True, _WIDE_SHARE[falls]), (False, 1 - _WIDE_SHARE[falls])):
             size = round(count * share * part)
             chosen = events[np.searchsorted(turns[:-1], (np.arange(size) + rng.random()) / size)]
             for first in range(0, size, _BATCH):

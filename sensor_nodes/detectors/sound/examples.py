@@ -40,11 +40,18 @@ def labelled(clip: Clip, times_s: Sequence[float], strengths: Sequence[float]) -
     return order[:1]
 
 
+def enough(examples: Sequence[Example]) -> bool:
+    return min(_usable(examples, True), _usable(examples, False)) >= _LEAST_CLIPS
+
+
+def _usable(examples: Sequence[Example], is_fall: bool) -> int:
+    return sum(len(example.events) > 0 for example in examples if example.is_fall == is_fall)
+
+
 def pooled(examples: Sequence[Example]) -> tuple[Floats, NDArray[np.intp], NDArray[np.bool_]]:
     """All events, the clip of each, and each clip's label."""
     for is_fall, label in ((True, "fall"), (False, "other")):
-        usable = sum(len(e.events) > 0 for e in examples if e.is_fall == is_fall)
-        if usable < _LEAST_CLIPS:
+        if (usable := _usable(examples, is_fall)) < _LEAST_CLIPS:
             raise InputError(
                 f"Only {usable} clips labelled {label} hold an event above their background, and "
                 f"training needs {_LEAST_CLIPS}. Add more clips, or louder ones."
@@ -55,9 +62,9 @@ def pooled(examples: Sequence[Example]) -> tuple[Floats, NDArray[np.intp], NDArr
 
 
 def references(features: Floats, is_fall: NDArray[np.bool_]) -> Arrays:
-    """An even spread of each label's events, in the order of the clips."""
+    """An even spread of each label's events, rounded so that the model file packs well."""
     chosen = {}
     for name, rows in (("falls", features[is_fall]), ("others", features[~is_fall])):
         spread = np.linspace(0, len(rows) - 1, min(len(rows), _MOST_REFERENCES)).astype(int)
-        chosen[f"reference_{name}"] = rows[spread].astype(np.float32)
+        chosen[f"reference_{name}"] = (np.round(rows[spread] * 64) / 64).astype(np.float32)
     return chosen

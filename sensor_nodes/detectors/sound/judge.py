@@ -1,4 +1,4 @@
-"""A committee of boosted trees that gives the probability of a fall, and how it is fitted."""
+"""A committee of boosted trees and small networks that gives the probability of a fall."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from sensor_nodes.detectors.classifiers import Arrays
 from sensor_nodes.detectors.classifiers.probability import fit_platt, probability
 from sensor_nodes.detectors.classifiers.trees import Trees, export_boosting
+from sensor_nodes.detectors.sound.network import Network, fit_network, mean_network, scaling
 from sensor_nodes.stream import Floats, Vector
 
 _MEMBERS = 3
@@ -18,10 +19,12 @@ _MEMBERS = 3
 class Judge:
     def __init__(self, arrays: Arrays) -> None:
         self._trees = Trees(arrays)
+        self._network = Network(arrays)
         self._platt = arrays["platt"]
 
     def __call__(self, features: Vector) -> float:
-        return probability(float(self._trees.log_odds(features)[0]), self._platt)
+        score = self._trees.log_odds(features) + self._network.log_odds(features)
+        return probability(float(score[0]), self._platt)
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,23 +52,28 @@ def fit_judge(heard: Rows, varied: Rows, is_fall: NDArray[np.bool_], *, seed: in
     third[np.argsort(is_fall, kind="stable")] = np.arange(len(is_fall)) % _MEMBERS
     rows = joined([heard, varied])
     best = np.full(len(is_fall), -np.inf)
-    members = []
+    scale = scaling(rows.features)
+    members, networks = [], []
     for member in range(_MEMBERS):
         taught, tested = third[rows.clip] != member, third[heard.clip] == member
+        features, falls = rows.features[taught], is_fall[rows.clip[taught]]
         boosting = HistGradientBoostingClassifier(
             learning_rate=0.15,
-            max_iter=130,
+            max_iter=110,
             max_bins=31,
             max_features=0.15,
             l2_regularization=5,
             early_stopping=False,
             random_state=seed + member,
-        ).fit(rows.features[taught], is_fall[rows.clip[taught]])
-        np.maximum.at(best, heard.clip[tested], boosting.decision_function(heard.features[tested]))
+        ).fit(features, falls)
+        networks.append(fit_network(features, falls, scale, seed=seed + member))
+        unseen = heard.features[tested]
+        scores = boosting.decision_function(unseen) + Network(networks[-1]).log_odds(unseen)
+        np.maximum.at(best, heard.clip[tested], scores)
         members.append(export_boosting(boosting))
     scored = np.isfinite(best)
     platt = fit_platt(best[scored], is_fall[scored], weights=even_odds(is_fall[scored]))
-    return {**_averaged(members), "platt": platt}
+    return {**_mean_trees(members), **mean_network(networks), "platt": platt}
 
 
 def even_odds(is_fall: NDArray[np.bool_]) -> Vector:
@@ -73,7 +81,7 @@ def even_odds(is_fall: NDArray[np.bool_]) -> Vector:
     return len(is_fall) / 2 / np.where(is_fall, is_fall.sum(), (~is_fall).sum())
 
 
-def _averaged(members: Sequence[Arrays]) -> dict[str, NDArray[Any]]:
+def _mean_trees(members: Sequence[Arrays]) -> dict[str, NDArray[Any]]:
     """One ensemble whose score is the mean of theirs."""
     merged = {name: np.concatenate([m[name] for m in members]) for name in members[0]}
     firsts = np.cumsum([0, *(len(m["value"]) for m in members[:-1])])

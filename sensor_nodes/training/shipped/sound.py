@@ -1,19 +1,28 @@
 """Builds the shipped `sound` models. `sisfall_audio` is kept for testing, and never read here."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
+from typing import Any
 
 from sensor_nodes.detectors.model import Credit, Model
-from sensor_nodes.detectors.plugin import Clip
+from sensor_nodes.detectors.plugin import Clip, Trainer
 from sensor_nodes.detectors.sound import PLUGIN
+from sensor_nodes.simulation.sound.rigs import MicrophoneRig
+from sensor_nodes.simulation.sound.takes import Take, takes, trial_room
+from sensor_nodes.simulation.story import FALLS, Activity
 from sensor_nodes.training.dataset import read_dataset
-from sensor_nodes.training.fitting import train
+from sensor_nodes.training.fitting import trainer_of
 
-REAL_SOUND = (
+CREDITS = (
     Credit("safe (Garcia and Huang, 2025)", "none stated"),
     Credit("esc50_home (Piczak, 2015)", "CC BY-NC 3.0"),
+    Credit("this project's simulator", "MIT"),
 )
+TRAINING_ROOMS = range(7000, 7024)
+EVERYDAY = tuple(activity for activity in Activity if activity not in FALLS)
+PLAN = [(activity, False) for activity in (*FALLS, *FALLS, *EVERYDAY, Activity.TELEVISION)]
 
 
 def real_clips(data_dir: Path) -> list[Clip]:
@@ -22,7 +31,27 @@ def real_clips(data_dir: Path) -> list[Clip]:
     ]
 
 
+def clip_of(take: Take, columns: Mapping[str, str]) -> Clip:
+    facts = {"activity": take.activity.value, "fall_s": f"{take.impact_s:.2f}", **columns}
+    facts["distance_m"] = f"{take.distance_m:.1f}"
+    return Clip(f"simulated {take.activity}", take.activity in FALLS, lambda: take.recording, facts)
+
+
+def simulated_clips(rooms: Iterable[int]) -> Iterator[Clip]:
+    for room in map(trial_room, rooms):
+        for take in takes(MicrophoneRig(room, seed=room.seed), room, PLAN):
+            yield clip_of(take, {"surface": room.surface.value})
+
+
+def extract_each(trainers: Sequence[Trainer], clips: Iterable[Clip]) -> list[tuple[Any, ...]]:
+    """Each trainer's examples, in one pass, so that no simulated clip is kept or made twice."""
+    return list(
+        zip(*([trainer.extract(clip) for trainer in trainers] for clip in clips), strict=True)
+    )
+
+
 def build(data_dir: Path) -> Iterator[Model]:
-    clips = real_clips(data_dir)
-    for recipe in PLUGIN.recipes:
-        yield replace(train(PLUGIN, clips, recipe=recipe), trained_on=REAL_SOUND)
+    trainers = [trainer_of(PLUGIN, recipe, 0) for recipe in PLUGIN.recipes]
+    clips = chain(real_clips(data_dir), simulated_clips(TRAINING_ROOMS))
+    for trainer, examples in zip(trainers, extract_each(trainers, clips), strict=True):
+        yield replace(trainer.fit(examples), trained_on=CREDITS)

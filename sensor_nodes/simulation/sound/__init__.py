@@ -1,0 +1,1 @@
+"""The sound of a room: impacts, voices and machines, as one microphone hears them."""
