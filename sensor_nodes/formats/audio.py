@@ -17,6 +17,8 @@ from sensor_nodes.stream import Block, StreamInfo
 
 MAGIC = (b"RIFF", b"RIFX", b"RF64", b"riff", b"fLaC", b"OggS", b"FORM", b"caff", b"ID3", b".snd")
 _MAX_CHUNKS = 100
+_FEWEST_FRAMES = 2048
+_UNKNOWN_FRAMES = 2**62
 _RAW_SUBTYPES = ("PCM_U8", "PCM_16", "PCM_24", "PCM_32", "FLOAT", "DOUBLE", "ULAW", "ALAW")
 
 
@@ -80,8 +82,8 @@ class _Tail(io.RawIOBase):
 def _blocks(
     path: Path, info: StreamInfo, subtype: str, raw_from: int | None, scale: float
 ) -> Iterator[Block]:
-    frames = max(1, min(round(info.rate_hz), BLOCK_VALUES // info.channels))
-    done = 0
+    frames = max(1, min(max(_FEWEST_FRAMES, round(info.rate_hz)), BLOCK_VALUES // info.channels))
+    done, unfinished = 0, False
     with ExitStack() as stack:
         file = stack.enter_context(open_bytes(path))
         try:
@@ -90,16 +92,16 @@ def _blocks(
             else:
                 tail = _Tail(file, raw_from)
                 sound = soundfile.SoundFile(tail, "r", 1, info.channels, subtype, "LITTLE", "RAW")
-            stack.enter_context(sound)
+            unfinished = stack.enter_context(sound).frames > _UNKNOWN_FRAMES
             while len(samples := sound.read(frames, dtype="float32", always_2d=True)):
                 yield Block(samples * np.float32(scale), done / info.rate_hz)
                 done += len(samples)
         except soundfile.LibsndfileError as error:
+            if unfinished and file.tell() == path.stat().st_size:
+                return  # a killed FLAC recorder leaves no length, and half a frame
             raise _damaged(path, error, f" after {done / info.rate_hz:.0f} s") from error
 
 
 def _damaged(path: Path, error: Any, where: str = "") -> InputError:
-    return InputError(
-        f"{path} is damaged{where} ({error.error_string.strip('. ')}). "
-        "Copy it again, or export it as WAV."
-    )
+    cause = error.error_string.removeprefix("Error :").strip(". ")
+    return InputError(f"{path} is damaged{where} ({cause}). Copy it again, or export it as WAV.")

@@ -130,10 +130,11 @@ def _small(archive: zipfile.ZipFile, name: str, path: Path) -> NDArray[Any]:
 
 def _array(archive: zipfile.ZipFile, name: str, path: Path) -> _Array:
     file = archive.open(f"{name}.npy")
-    old = npy.read_magic(file) == (1, 0)
-    shape, by_column, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(
-        file
-    )
+    reader: Any = npy  # annotated only in some releases of numpy
+    if reader.read_magic(file) == (1, 0):
+        shape, by_column, dtype = reader.read_array_header_1_0(file)
+    else:
+        shape, by_column, dtype = reader.read_array_header_2_0(file)
     if dtype.kind not in "iufc":
         raise InputError(f"{path} holds {dtype} in {name}, not numbers. Save it as numbers.")
     size = math.prod(shape) * dtype.itemsize

@@ -36,6 +36,8 @@ def find_pace(times_s: Vector) -> Pace | None:
     typical_s = float(np.median(intervals_s))
     tick_s = _tick_s(intervals_s)
     slack_s = max(tick_s, 0.02 * typical_s)
+    if np.mean(intervals_s > 1.5 * typical_s) < 0.02:  # a rare double step is a lost sample
+        slack_s = min(slack_s, 0.5 * typical_s)
     near = np.abs(intervals_s - typical_s) <= 1.01 * slack_s
     if near.mean() >= 0.9:
         span_s = float(intervals_s[near].sum())

@@ -5,6 +5,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from difflib import get_close_matches
 from functools import partial
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from sensor_nodes.detectors.plugin import Clip
 from sensor_nodes.errors import InputError
 from sensor_nodes.formats.facts import parse_places
 from sensor_nodes.formats.recording import read_recording
+from sensor_nodes.formats.table.cells import decimal_mark, is_missing, number_parser
 from sensor_nodes.formats.text import read_text
 from sensor_nodes.registry import nearest
 
@@ -20,9 +22,12 @@ Where = Mapping[str, str | Collection[str]]
 INDEX = "index.csv"
 _LABELS = ("fall", "other")
 _MAX_TITLE_LINES = 50
+_MOST_OFFERED = 30
 # An index does not say its code page, but the names of the files on the disk show it.
-_CODE_PAGES = ("cp1250", "cp1251", "cp850", "cp437", "mac-roman", "cp1253", "cp1254", "cp1257")
-_CODE_PAGES_ASIA = ("cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950")
+_CODE_PAGES = (
+    *(f"cp{number}" for number in range(1250, 1258)),
+    *("cp850", "cp437", "mac-roman", "cp874", "cp932", "gbk", "cp949", "cp950"),
+)
 
 
 class _MissingFileError(InputError):
@@ -39,7 +44,7 @@ def read_dataset(path: Path, *, where: Where | None = None) -> list[Clip]:
     try:
         return _clips(index, text, where or {})
     except _MissingFileError:
-        for code_page in () if text.isascii() else (*_CODE_PAGES, *_CODE_PAGES_ASIA):
+        for code_page in () if text.isascii() else _CODE_PAGES:
             try:
                 return _clips(index, read_text(index, code_page=code_page), where or {})
             except InputError:
@@ -90,19 +95,21 @@ def _clips(index: Path, text: str, where: Where) -> list[Clip]:
     rows = list(_rows(index, text))
     if not rows:
         raise InputError(f"{index} lists no recordings. Add a row for each.")
+    kept = rows
     for column, wanted in where.items():
         name = column_name(column)
         if name not in rows[0][1]:
             raise InputError(f"{index} has no column '{column}'. {nearest(column, rows[0][1])}")
         present = {_folded(row[name]) for _, row in rows}
         values = [_folded(value) for value in ([wanted] if isinstance(wanted, str) else wanted)]
-        rows = [(line, row) for line, row in rows if _folded(row[name]) in values]
-        if not rows:
-            raise InputError(
-                f"{index} has no row left with {name} = {' or '.join(values)}. "
-                f"{nearest(' '.join(values), sorted(present)[:30])}"
-            )
-    return [_clip(index, f"{index}, line {line}", row) for line, row in rows]
+        for value in (value for value in values if value not in present):
+            offered = get_close_matches(value, present, n=1) or sorted(present)[:_MOST_OFFERED]
+            raise InputError(f"{index} has no {name} '{value}'. {nearest(value, offered)}")
+        kept = [(line, row) for line, row in kept if _folded(row[name]) in values]
+    if not kept:
+        raise InputError(f"No row of {index} passes all of the filters. Leave one out.")
+    mark = decimal_mark([cell for _, row in rows[:_MAX_TITLE_LINES] for cell in row.values()])
+    return [_clip(index, f"{index}, line {line}", row, mark) for line, row in kept]
 
 
 def _rows(index: Path, text: str) -> Iterator[tuple[int, dict[str, str]]]:
@@ -119,6 +126,8 @@ def _rows(index: Path, text: str) -> Iterator[tuple[int, dict[str, str]]]:
                 continue
             if "".join(cells).startswith("#") and _folded(row["label"]) not in _LABELS:
                 continue
+            if len(cells) <= names.index("label"):
+                raise InputError(f"{index}, line {line}, is cut short. Complete or remove it.")
             if any(cells[len(names) :]):
                 raise InputError(
                     f"{index}, line {line}, has more cells than the header. "
@@ -145,7 +154,7 @@ def _header(index: Path, lines: Sequence[str]) -> tuple[int, str, list[str]]:
     raise InputError(f"{index} has no header with the columns file and label. Add one.")
 
 
-def _clip(index: Path, place: str, row: dict[str, str]) -> Clip:
+def _clip(index: Path, place: str, row: dict[str, str], mark: str | None) -> Clip:
     label = _folded(row["label"])
     if label not in _LABELS:
         raise InputError(f"{place}, has the label {row['label']!r}. Write fall or other.")
@@ -154,18 +163,26 @@ def _clip(index: Path, place: str, row: dict[str, str]) -> Clip:
         raise _MissingFileError(
             f"{place}, names {row['file']!r}, which is not there. Correct or remove the row."
         )
-    rate = row.get("rate_hz", "")
-    if re.fullmatch(r"\d{1,3}[,.]000|\d{1,2},\d00", rate) and path.suffix.lower() != ".wav":
-        rate_hz = None  # 1,000 is one or a thousand: only the file itself can say
-    else:
-        try:
-            number = re.sub(r"[\s']|hz$|,(?=\d{3}\.)|\.(?=\d{3},)", "", rate.lower())
-            rate_hz = float(number.replace(",", ".")) if number else None
-        except ValueError as error:
-            raise InputError(f"{place}, has the rate_hz {rate!r}. Write a number.") from error
+    rate_hz = _rate_hz(row.get("rate_hz", ""), mark, place)
     places = parse_places(row["sensor_xy_m"]) if row.get("sensor_xy_m") else None
     load = partial(read_recording, path, rate_hz=rate_hz, sensor_xy_m=places)
     return Clip(row["file"], label == "fall", load, row | {"label": label})
+
+
+def _rate_hz(cell: str, mark: str | None, place: str) -> float | None:
+    """`mark` is the decimal mark, where other cells show it."""
+    number = cell.lower().removesuffix("hz").strip()
+    if is_missing(number):
+        return None
+    if re.fullmatch(r"\d[.,]\d{3}", number):  # no sensor takes fewer than ten samples a second
+        return float(number[0] + number[2:])
+    mark = decimal_mark([number]) or mark
+    if mark is None and "," in number:
+        raise InputError(f"{place}, has the rate_hz {cell!r}, which is unclear. Drop the comma.")
+    try:
+        return number_parser(mark or ".")(number)
+    except ValueError as error:
+        raise InputError(f"{place}, has the rate_hz {cell!r}. Write a number.") from error
 
 
 def _find(folder: Path, name: str) -> Path | None:

@@ -16,7 +16,7 @@ class Trace:
 
     def __init__(self, signal: Signal, info: StreamInfo) -> None:
         self._signal, self._rate_hz = signal, info.rate_hz
-        self._parts = [np.empty((0, 3))]
+        self._parts: list[Samples] = [np.empty((0, 3))]
         self._span_s = 1e-6
         self._count = 0
         self._level: Vector | None = None

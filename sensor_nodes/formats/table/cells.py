@@ -12,6 +12,7 @@ _MISSING = {"", "-", "--", "?", "na", "n/a", "#n/a", "#nv", "nan", "null", "none
 _SPELLING = str.maketrans("\u2212\u2013", "--", " \u00a0\u202f\u2009'\u2019")
 _NUMBER = re.compile(r"[-+]?(?=[.,]?\d)[\d.,]+(e[-+]?\d+)?|[-+]?(nan|inf)", re.IGNORECASE)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*(?!\1)([.,]\d*)?")
+_DRESSED = re.compile(r"([^\W\d]\w* ?[:=])? ?([-+]?\d[\d.,]*) ?([^\W\d][\w/^]{0,6})?")
 _HEX = re.compile(r"(0x)?[0-9a-f]+", re.IGNORECASE)
 _CLOCK = re.compile(
     r"(?<![\d+])(?:(\d+):)?(\d\d?):(\d\d)(?:[.,:](\d+))?(?:\s*([ap])\.?m\b)?", re.IGNORECASE
@@ -26,6 +27,23 @@ def is_number(cell: str) -> bool:
     plain = cell.translate(_SPELLING)
     marks = plain.count(".") + plain.count(",")
     return bool(_NUMBER.fullmatch(plain) and (marks < 2 or _GROUPED.fullmatch(plain)))
+
+
+def undress(cell: str) -> tuple[str, str]:
+    """The number and the words of `x: 1.5` or `1.5 mV`. Any other cell comes back as it is."""
+    if found := _DRESSED.fullmatch(cell.strip()):
+        return found[2], f"{found[1] or ''} {found[3] or ''}".strip()
+    return cell, ""
+
+
+def undressing(parse: Parser, words: str) -> Parser:
+    """For a column whose cells all carry `words`. Others, such as another unit, are refused."""
+
+    def parse_dressed(cell: str) -> float:
+        number, found = undress(cell)
+        return parse(number if found == words else cell)
+
+    return parse_dressed
 
 
 def is_clock(cell: str) -> bool:

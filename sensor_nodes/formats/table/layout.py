@@ -79,8 +79,20 @@ def find_layout(lines: Sequence[str], path: Path) -> Layout:
             f"{path} has {len(body)} rows of {width} values, so each row seems to be a whole take. "
             "Save each take as a file of its own, with one sample a row."
         )
+    if delimiter == "," and start and not header and _splits_numbers(rows[start - 1], survey):
+        raise InputError(
+            f"{path} has more cells than its header, so commas seem to be decimal marks too. "
+            "Save it with semicolons between the columns."
+        )
     columns = _columns(kinds, header, body, path)
+    if not columns:
+        raise _no_numbers(path)
     return Layout(delimiter, start, max([width, *map(len, header)]), columns)
+
+
+def _splits_numbers(names: Sequence[str], survey: Sequence[str]) -> bool:
+    text = "".join(survey)
+    return len(names) > 1 and "." not in text and bool(re.search(r",0\d|-0,", text))
 
 
 def _no_numbers(path: Path) -> InputError:
@@ -136,12 +148,17 @@ def _kind(column: Sequence[str]) -> str | None:
     if sum(map(cells.is_clock, column)) > len(column) / 2:
         return "clock"
     present = [cell for cell in column if cells.is_number(cell) or not cells.is_missing(cell)]
-    return "number" if sum(map(cells.is_number, present)) > len(present) / 2 else None
+    if sum(map(cells.is_number, present)) > len(present) / 5:
+        return "number"
+    dressed = sum(bool(cells.undress(cell)[1]) for cell in present) > len(present) / 2
+    return "dressed" if dressed and len(set(present)) > 2 else None
 
 
 def _is_value(cell: str, kind: str) -> bool:
     if kind == "hex":
         return bool(re.fullmatch(r"(0x)?[0-9a-f]+", cell, re.IGNORECASE)) and not cell.isalpha()
+    if kind == "dressed":
+        return cells.is_number(cells.undress(cell)[0])
     return cells.is_clock(cell) if kind == "clock" else cells.is_number(cell)
 
 
@@ -170,6 +187,11 @@ def _columns(
             columns.append(Column(index, name, parse, is_clock=True, wrap=wrap))
         elif kind == "hex":
             columns.append(Column(index, name, cells.parse_hex))
+        elif kind == "dressed":
+            numbers, words = zip(*map(cells.undress, values[index] or [""]), strict=True)
+            mark = cells.decimal_mark(numbers) or _likely_mark(numbers, set(marks.values()), path)
+            parse = cells.undressing(cells.number_parser(mark), words[0])
+            columns.append(Column(index, f"{name} {words[0]}", parse))
         elif len(values[index]) > len(body) / 10:  # fewer are marks or notes
             mark = marks[index] or _likely_mark(values[index], set(marks.values()), path)
             columns.append(Column(index, name, cells.number_parser(mark)))

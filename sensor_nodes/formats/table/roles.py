@@ -56,7 +56,7 @@ def find_roles(
             f"{path} holds only times, counters or labels, and no signal. "
             "Export it again with the sensor's column."
         )
-    candidates = {i for i in timed if _one_way(known[i])} or {
+    candidates = {i for i in timed if columns[i].is_clock or _one_way(known[i])} or {
         i for i in rising - counted - labels if _step(known[i]) > 0
     }
     for index in sorted(candidates, key=lambda i: (-len(np.unique(known[i])), i)):
@@ -111,9 +111,9 @@ def _likely_unit_s(column: Vector, rate_hz: float | None) -> float | None:
             return unit_s
     if step < 1e-6:
         return DAY_S  # a spreadsheet's dates
+    if step == 1:
+        return None  # milliseconds, or a counter
     if rate_hz is not None and step > 0.1:
         fitting = (u for u in (1.0, 1e-3, 1e-6, 1e-9) if abs(step * u * rate_hz - 1) < 0.2)
         return next(fitting, None)
-    if step == 1:
-        return None  # milliseconds, or a counter
     return next((u for u in (1.0, 1e-3, 1e-6, 1e-9) if step * u <= 0.1001), None)

@@ -98,7 +98,7 @@ class Background:
 
 
 def _rise(count: int) -> Vector:
-    return np.sin(np.pi / 2 * (np.arange(count) + 0.5) / count) ** 2
+    return np.asarray(np.sin(np.pi / 2 * (np.arange(count) + 0.5) / count) ** 2)
 
 
 def _dying_away(misfit: Samples, count: int) -> Samples:
