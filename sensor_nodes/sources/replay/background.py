@@ -2,7 +2,8 @@
 
 A loop of the quietest stretch would break the phase of hum and of an ultrasound tone at every
 turn. So the steady tones are taken out and played by oscillators, and the noise that remains is
-played as overlapping grains.
+played as overlapping grains with its spectrum and random phases. That also smears any faint knock
+in the stretch, which would otherwise come round again and again, like footsteps.
 """
 
 import numpy as np
@@ -24,15 +25,17 @@ class Background:
         self._cycles = analysis.find_tones(quiet, apart=2 / min(self.edge, len(quiet)))
         level, self._phasors = analysis.fit_tones(quiet, self._cycles)
         self._magnitudes = np.abs(self._phasors)
-        self._noise = quiet - level - analysis.tones(self._phasors, self._cycles, len(quiet))
+        noise = quiet - level - analysis.tones(self._phasors, self._cycles, len(quiet))
         self._level = analysis.fit_tones(self._edge_of(head.samples), self._cycles)[0]
         # Amplitudes and converter counts are never negative.
         self._lowest = -np.inf if (head.samples < 0).any() else 0.0
         self._rng = np.random.default_rng(0)
-        self._hop = max(1, len(quiet) // 4)
+        self._hop = max(1, len(quiet) // 2)
         # Vorbis's window: smooth at both ends, and two of them overlapped keep the power even.
         self._window = np.sin(np.pi / 2 * _rise(self._hop))[:, None]
-        self._ready = self._noise[:0]
+        taper = np.concatenate([self._window, self._window[::-1]])
+        self._spectrum = np.fft.rfft(np.sqrt(2) * noise[: len(taper)] * taper, axis=0)
+        self._ready = noise[:0]
         self._fading = self._grain()[self._hop :]
 
     def play(self, count: int) -> Samples:
@@ -87,11 +90,8 @@ class Background:
         return noise[:count]
 
     def _grain(self) -> Samples:
-        start = self._rng.integers(max(1, len(self._noise) - 2 * self._hop + 1))
-        # A random sign keeps two grains that happen to be alike from adding up louder.
-        sign = self._rng.choice((-1.0, 1.0))
-        rows = np.arange(start, start + 2 * self._hop)
-        return np.asarray(sign * self._noise.take(rows, axis=0, mode="wrap"))
+        turns = np.exp(2j * np.pi * self._rng.random((len(self._spectrum), 1)))
+        return np.fft.irfft(self._spectrum * turns, 2 * self._hop, axis=0)
 
     def _finished(self, samples: Samples) -> Samples:
         return np.asarray(np.maximum(samples, self._lowest), self._dtype)

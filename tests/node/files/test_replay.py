@@ -109,6 +109,15 @@ def test_csi_keeps_its_packet_times_and_the_level_that_the_recording_left(tmp_pa
     assert np.abs(samples[800:] - after).max() < 2
 
 
+def test_a_knock_in_the_stillest_stretch_does_not_come_round_again(tmp_path):
+    samples = np.random.default_rng(4).normal(0, 1, 4000)
+    samples[np.cumsum(np.tile([61, 83, 47, 71, 97], 11))] += 15
+    source = replay(saved(tmp_path, samples, 1000), lead_in_s=0)
+    source.open()
+    background = play(source, 30)[5000:]
+    assert np.abs(background - background.mean()).max() < 5.5 * background.std()
+
+
 def test_the_background_of_a_real_walk_holds_no_steps():
     path = real_data("vibration/yang-footsteps") / "walkerA_01.npz"
     source = replay(path, lead_in_s=0)
