@@ -20,11 +20,11 @@ def busiest_sender(packets: Iterable[Packet]) -> str:
 
 
 class Link:
-    """One sender's commonest kind of frame, as amplitudes with a mean of 1 in each packet.
+    """The amplitudes of one sender's commonest kind of frame.
 
-    Dividing by the mean undoes the jumps of the receiver's automatic gain. When another kind takes
-    over, as after a change of channel, the link follows it behind a gap. It never changes sender,
-    because another sender's signal may not cross the room at all.
+    When another kind takes over, as after a change of channel, the link follows it behind a gap.
+    It never changes sender, because another sender's signal may not cross the room at all. Jumps
+    of the receiver's gain are left for the detector to undo, which also uses the level.
     """
 
     def __init__(self, survey: Sequence[Packet], sender: str) -> None:
@@ -60,11 +60,8 @@ class Link:
             yield self._block(rows, times_s)
 
     def _block(self, rows: Sequence[np.ndarray], times_s: Sequence[float]) -> Block:
-        amplitudes = np.array(rows)
-        means = amplitudes.mean(axis=1, keepdims=True)
-        amplitudes /= np.where(means > 0, means, 1)
         gap, self._gap = self._gap, False
-        return Block(amplitudes, times_s[0], gap, np.array(times_s))
+        return Block(np.array(rows), times_s[0], gap, np.array(times_s))
 
     def _review(self, packet: Packet) -> bool:
         """Whether the link changes to this packet's kind."""

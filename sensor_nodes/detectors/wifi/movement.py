@@ -1,0 +1,68 @@
+"""How much moves in the room, ten times a second."""
+
+import numpy as np
+
+from sensor_nodes.detectors.wifi.doppler import FRAME_S, HOP, RATE_HZ, spectra, split_gain
+from sensor_nodes.detectors.wifi.packets import Batch
+from sensor_nodes.dsp.grid import Grid
+from sensor_nodes.dsp.history import History
+
+WINDOW = 50
+BODY_BINS = slice(2, 13)
+"""4 to 24 Hz: a trunk at 0.25 to 1.5 m/s on the 2.4 GHz band."""
+KEPT_FRAMES = 80
+FEWEST_MEASURED = 0.2
+"""Below 20 packets a second, movement cannot be told from noise."""
+NOISE_MEMORY = 0.9
+FAINTEST = 1e-5
+"""Of the squared mean amplitude. On a very clean link, less than this is not a person."""
+
+_BODY_HZ = (np.arange(WINDOW)[BODY_BINS] * RATE_HZ / WINDOW).astype(np.float32)
+
+
+class Movement:
+    """One unbroken run of packets, on an even grid, and its frames.
+
+    Noise is read from each frame's own highest frequencies, so there is no floor to learn, and a
+    noisy spell of the receiver is no movement.
+    """
+
+    def __init__(self, start_s: float) -> None:
+        self._start_s = start_s
+        self._grid = Grid(rate_hz=RATE_HZ, start_s=start_s)
+        self._noise = np.inf
+        self.shapes = History(keep=KEPT_FRAMES * HOP)
+        self.levels = History(keep=KEPT_FRAMES * HOP)
+        self.measured = History(keep=KEPT_FRAMES * HOP)
+        self.strengths = History(keep=KEPT_FRAMES)
+        """Per frame: 0 when still, and 1 more for each tenfold of the movement's power."""
+        self.speeds_hz = History(keep=KEPT_FRAMES)
+        """Per frame: the movement's mean Doppler shift."""
+
+    def time_s(self, frame: float) -> float:
+        return self._start_s + frame * FRAME_S + WINDOW / 2 / RATE_HZ
+
+    def feed(self, batch: Batch) -> None:
+        rows, measured = self._grid.feed(batch.times_s, batch.amplitudes)
+        shapes, levels = split_gain(rows)
+        self.shapes.extend(shapes)
+        self.levels.extend(levels)
+        self.measured.extend(measured)
+        span = self.strengths.end * HOP, self.shapes.end
+        if span[1] - span[0] < WINDOW:
+            return
+        streams, measured = rows.shape[1], self.measured.between(*span)
+        found = spectra(self.shapes.between(*span), measured, window=WINDOW)
+        # The noise falls at once and rises slowly, as a fast movement spills into its bins.
+        noise = float(found.noise.min())
+        self._noise = min(noise, NOISE_MEMORY * self._noise + (1 - NOISE_MEMORY) * noise)
+        # The fewer the streams and packets, the more the power of pure noise scatters.
+        share, scatter = np.count_nonzero(measured) / len(measured), streams**-0.5
+        margin = 1 + 1.5 * scatter + (1 - share) / 2
+        excess = np.maximum(found.power[:, BODY_BINS] - margin * found.noise[:, None], 0)
+        if share < FEWEST_MEASURED:
+            excess[:] = 0
+        total = excess.sum(axis=1)
+        least = len(_BODY_HZ) * (max(0.3, 2.2 * scatter) * self._noise + FAINTEST * streams)
+        self.strengths.extend(np.log10(1 + total / least))
+        self.speeds_hz.extend(excess @ _BODY_HZ / (total + least))
