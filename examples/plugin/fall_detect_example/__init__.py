@@ -1,0 +1,1 @@
+"""An example source and detector. They show the interfaces, and protect nobody."""

@@ -1,0 +1,94 @@
+"""The systemd unit of a node."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from sensor_nodes.errors import InputError
+
+# Left out on purpose: PrivateDevices, DevicePolicy and ProtectClock (which implies a device
+# policy) would bar devices that are plugged in later, and MemoryDenyWriteExecute breaks
+# PortAudio's callbacks. The user's groups decide which devices it may open.
+_UNIT = """\
+# Written by `fall-node service`. Make changes with `systemctl edit`.
+[Unit]
+Description=Fall Detect sensor node
+{session}After=network.target sound.target
+# Never give up.
+StartLimitIntervalSec=0
+
+[Service]
+Type=notify
+ExecStart={python} -P -m sensor_nodes run --settings {settings}
+User={uid}
+SupplementaryGroups={groups}
+# Where PulseAudio and PipeWire listen.
+Environment=XDG_RUNTIME_DIR=/run/user/{uid}
+Restart=always
+RestartSec=2
+WatchdogSec=60
+TimeoutStartSec=180
+TimeoutStopSec=20
+KillMode=mixed
+Nice=-5
+OOMScoreAdjust=-500
+
+# Neither a core dump nor swap may put the room's sound on the disk.
+LimitCORE=0
+MemorySwapMax=0
+
+UMask=0077
+ProtectSystem=strict
+ProtectHome=read-only
+ReadWritePaths={state_dir}
+PrivateTmp=yes
+NoNewPrivileges=yes
+CapabilityBoundingSet=
+ProtectControlGroups=yes
+ProtectHostname=yes
+ProtectKernelLogs=yes
+ProtectKernelModules=yes
+ProtectKernelTunables=yes
+ProtectProc=invisible
+RestrictAddressFamilies=AF_UNIX AF_INET AF_INET6 AF_NETLINK
+RestrictNamespaces=yes
+RestrictRealtime=yes
+RestrictSUIDSGID=yes
+LockPersonality=yes
+SystemCallArchitectures=native
+SystemCallFilter=@system-service
+SystemCallErrorNumber=EPERM
+
+[Install]
+WantedBy=multi-user.target
+"""
+
+
+def unit_text(
+    *,
+    python: Path,
+    settings: Path,
+    state_dir: Path,
+    uid: int,
+    groups: Sequence[str],
+    sound_server: bool,
+) -> str:
+    """With `sound_server`, the user's own services start first."""
+    if any(mark in str(python) for mark in "\"'\\"):
+        raise InputError(f"systemd cannot run {python}. Install the node in a plainer folder.")
+    session = f"user@{uid}.service"
+    return _UNIT.format(
+        session=f"Wants={session}\nAfter={session}\n" if sound_server else "",
+        python=_quoted(python),
+        settings=_quoted(settings).replace("$", "$$"),
+        state_dir=_quoted(state_dir),
+        uid=uid,
+        groups=" ".join(groups),
+    )
+
+
+def _quoted(path: Path) -> str:
+    """See systemd.syntax(7), and the specifiers of systemd.unit(5)."""
+    text = str(path)
+    if not text.isprintable():
+        raise InputError(f"{text!r} cannot stand in a systemd unit. Rename it.")
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"').replace("%", "%%") + '"'
