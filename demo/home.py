@@ -113,7 +113,7 @@ class Home(Process):
                 return None
             if not response.ok:
                 raise DemoError(f"{method} {path}: {response.status} {await response.text()}")
-            return await response.json()
+            return await response.json(content_type=None)
 
     async def ask(self, command: str, **fields: object) -> Any:
         """One command of the WebSocket API."""

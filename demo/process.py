@@ -48,6 +48,8 @@ class Process:
                 stderr=log,
                 env=self._env,
                 cwd=self.log_path.parent,
+                # Ctrl-C reaches the parent alone, which then stops its children in order.
+                start_new_session=True,
                 preexec_fn=(lambda: prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)) if prctl else None,
             )
 

@@ -113,13 +113,16 @@ class Calibrator:
         if self._fit is None or not spots:
             raise InputError("No spot was recorded. Start again, and make heel drops at a few.")
         result = await asyncio.to_thread(self._fit, spots)
-        stored = {"layout": _layout(spots[0].recording.info), "values": dict(result.values)}
+        await asyncio.to_thread(self.store, spots[0].recording.info, result)
+        return result
+
+    def store(self, info: StreamInfo, calibration: Calibration) -> None:
+        stored = {"layout": _layout(info), "values": dict(calibration.values)}
         data = json.dumps({"version": FORMAT_VERSION, **stored}, indent=1).encode()
         try:
-            await asyncio.to_thread(write_atomically, self._path, data, mode=PRIVATE)
+            write_atomically(self._path, data, mode=PRIVATE)
         except OSError as error:
             raise InputError(
                 f"The calibration cannot be stored: {error.strerror}. Free some space on the node."
             ) from error
         self._stored = stored
-        return result

@@ -1,6 +1,7 @@
 """Joins the outbox to the clients: stores each report first, then sends it to all of them."""
 
 import asyncio
+import logging
 from collections.abc import Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -12,10 +13,13 @@ from sensor_nodes.node.messages import Message
 from sensor_nodes.node.outbox import Outbox
 from sensor_nodes.node.report import Report, ReportId
 from sensor_nodes.node.state import Problems
+from sensor_nodes.observation import Kind
 
 MOST_CLIENTS = 8
 DISK_PATIENCE_S = 2.0
 """A hung SD card must not silence a fall: after this long it is sent unstored."""
+
+_LOGGER = logging.getLogger(__name__)
 
 
 class Link:
@@ -58,6 +62,10 @@ class Link:
                     self._unstored[report.id] = report
                 await self._on_disk(partial(self._store, report))
                 self.broadcast(report)
+            if report.kind == Kind.FALL:
+                _LOGGER.info(
+                    "Sensor %s: a fall, confidence %.2f.", report.sensor, report.confidence
+                )
             self._reports.task_done()
 
     def _store(self, report: Report) -> None:

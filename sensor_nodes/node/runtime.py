@@ -22,7 +22,7 @@ from sensor_nodes.node.server import Server
 from sensor_nodes.node.settings import Settings
 from sensor_nodes.node.state import Problems, locked
 from sensor_nodes.node.systemd import notify
-from sensor_nodes.observation import Kind, Observation
+from sensor_nodes.observation import Observation
 
 TICK_S = 0.5
 HEARTBEAT_S = 5.0
@@ -51,8 +51,6 @@ class Node:
         report_id = (self._boot_id, next(self._seq))
         report = Report.of(seen, report_id=report_id, sensor=sensor.settings.id, at=at)
         self._link.post(report)
-        if seen.kind is Kind.FALL:
-            _LOGGER.info("Sensor %s: a fall, confidence %.2f.", report.sensor, seen.confidence)
 
     def _status(self) -> Message:
         return messages.status(self._sensing.sensors, self._problems.current())
