@@ -20,5 +20,6 @@ def progress(items: Iterable[ItemT], doing: str, unit: str) -> Iterable[ItemT]:
 def say(line: str, *, error: bool = False) -> None:
     """Print without tearing a bar."""
     stream = sys.stderr if error else sys.stdout
-    tqdm.write(line, file=stream)
+    encoding = stream.encoding or "utf-8"  # a file's name may not fit it
+    tqdm.write(line.encode(encoding, "backslashreplace").decode(encoding), file=stream)
     stream.flush()

@@ -10,6 +10,7 @@ Parser = Callable[[str], float]
 DAY_S = 86_400.0
 _MISSING = {"", "-", "--", "?", "na", "n/a", "#n/a", "#nv", "nan", "null", "none", "ovf"}
 _SPELLING = str.maketrans("\u2212\u2013", "--", " \u00a0\u202f\u2009'\u2019")
+_SPELLING |= {0xFEE0 + code: code for code in range(ord("+"), ord("9") + 1)}  # full-width forms
 _NUMBER = re.compile(r"[-+]?(?=[.,]?\d)[\d.,]+(e[-+]?\d+)?|[-+]?(nan|inf)", re.IGNORECASE)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*(?!\1)([.,]\d*)?")
 _DRESSED = re.compile(r"([^\W\d]\w* ?[:=])? ?([-+]?\d[\d.,]*) ?([^\W\d][\w/^]{0,6})?")

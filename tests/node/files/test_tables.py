@@ -78,6 +78,7 @@ SAME = {
     "units in the cells": table("t,a,b", lambda i: f"{10 * i} ms", "{} mV"),
     "names in the cells": table("", lambda i: f"time:{10 * i}", "x:{}"),
     "exponents": table(number="{:+.6E}"),
+    "full-width digits": CLEAN.replace("0.00,", "\uff10\uff0e\uff10,"),
     "typeset minus": CLEAN.replace("-", "\u2212"),
     "titles": "sep=,\nHall floor, 2024\nGain,200\n,,\n" + CLEAN,
     "unit row": table("Time,East,West\nms,mV,mV", lambda i: str(10 * i)),
