@@ -13,6 +13,9 @@ BURST_S = 1.2
 """Knees, trunk and head land within this time. The likeliest of them speaks for all."""
 AFTERMATH_S = 3.0
 """What is heard this soon after a fall is part of it."""
+STRUGGLE_S = 30.0
+STRUGGLE_SHARE = 0.1
+"""For that long after a fall, a thud with less than this share of its power is no new fall."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +23,7 @@ class Verdict:
     time_s: float
     probability: float
     features: Vector
+    power: float
 
 
 class Listener(Protocol):
@@ -43,6 +47,7 @@ class BurstDetector(Detector):
         self._best: Verdict | None = None
         self._burst_ends_s = math.inf
         self._fell_s = -math.inf
+        self._fall_power = 0.0
 
     def feed(self, block: Block) -> Iterator[Observation]:
         found = list(self.flush()) if block.gap else []
@@ -62,7 +67,7 @@ class BurstDetector(Detector):
         for verdict in verdicts:
             time_s = self._origin_s + verdict.time_s
             found += self._release(time_s)
-            if time_s < self._fell_s + AFTERMATH_S:
+            if self._belongs_to_fall(verdict, time_s - self._fell_s):
                 continue
             if self._best is None:
                 self._burst_ends_s = time_s + BURST_S
@@ -70,11 +75,15 @@ class BurstDetector(Detector):
                 self._best = replace(verdict, time_s=time_s)
         return found
 
+    def _belongs_to_fall(self, verdict: Verdict, after_s: float) -> bool:
+        weak = after_s < STRUGGLE_S and verdict.power < STRUGGLE_SHARE * self._fall_power
+        return after_s < AFTERMATH_S or (weak and verdict.probability >= self._threshold)
+
     def _release(self, now_s: float) -> list[Observation]:
         if self._best is None or now_s < self._burst_ends_s:
             return []
         best, self._best = self._best, None
         kind = Kind.FALL if best.probability >= self._threshold else Kind.IMPACT
         if kind is Kind.FALL:
-            self._fell_s = best.time_s
+            self._fell_s, self._fall_power = best.time_s, best.power
         return [Observation(kind, best.time_s, best.probability, features=best.features)]

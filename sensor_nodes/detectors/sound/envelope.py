@@ -3,7 +3,7 @@
 from sensor_nodes.detectors.sound.detector import Verdict
 from sensor_nodes.detectors.sound.judge import Judge
 from sensor_nodes.detectors.sound.shape import shape_features
-from sensor_nodes.detectors.sound.thuds import FRAME_S, SOUND_BANDS, Thud, ThudFinder
+from sensor_nodes.detectors.sound.thuds import FRAME_S, SOUND_BANDS, Thud, ThudFinder, peak_power
 from sensor_nodes.dsp.band_power import BandPower
 from sensor_nodes.stream import Samples
 
@@ -32,5 +32,6 @@ class EnvelopeListener:
         verdicts = []
         for thud in thuds:
             features = shape_features(thud.patch[None])[0]
-            verdicts.append(Verdict(thud.frame * FRAME_S, self._judge(features), features))
+            probability, power = self._judge(features), peak_power(thud.patch)
+            verdicts.append(Verdict(thud.frame * FRAME_S, probability, features, power))
         return [verdict for verdict in verdicts if verdict.probability >= LEAST_PROBABILITY]

@@ -13,13 +13,12 @@ from sensor_nodes.detectors.sound.examples import Example, labelled, pooled, ref
 from sensor_nodes.detectors.sound.judge import Rows, fit_judge, joined
 from sensor_nodes.detectors.sound.shape import shape_features
 from sensor_nodes.detectors.sound.thuds import (
-    BEFORE,
     FRAME_S,
     SOUND_BANDS,
     Thud,
     ThudFinder,
+    peak_power,
     stands_out,
-    thud_power,
 )
 from sensor_nodes.dsp.band_power import BandPower
 from sensor_nodes.stream import Floats, Vector
@@ -69,7 +68,7 @@ class EnvelopeTrainer:
 
 def example_of(clip: Clip, thuds: Sequence[Thud]) -> Example:
     times_s = [thud.frame * FRAME_S for thud in thuds]
-    chosen = labelled(clip, times_s, [float(thud_power(thud.patch[BEFORE])) for thud in thuds])
+    chosen = labelled(clip, times_s, [peak_power(thud.patch) for thud in thuds])
     return Example(np.array([thuds[event].patch for event in chosen], np.float32), clip.is_fall)
 
 

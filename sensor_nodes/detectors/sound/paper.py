@@ -51,7 +51,7 @@ class PaperListener:
 
 def examine_sound(classify: Callable[[Vector], float], event: Event) -> Verdict:
     features = sound_features(event.segments[0])
-    return Verdict(event.time_s, classify(features), features.astype(np.float32))
+    return Verdict(event.time_s, classify(features), features.astype(np.float32), event.peak_energy)
 
 
 def events_in(samples: Samples, rate_hz: float) -> list[Event]:

@@ -58,7 +58,7 @@ class Segmenter:
     """Finds events in the first channel that is not flat, and bounds them in every channel."""
 
     def __init__(self, rate_hz: float, channels: int) -> None:
-        self._resample = Resampler(from_hz=rate_hz, to_hz=RATE_HZ)
+        self._resample = Resampler(from_hz=rate_hz, to_hz=RATE_HZ, bandwidth=1)
         self._last = np.zeros(channels)
         self._filter_state: Floats | None = None
         self._partial: Floats = np.empty((0, channels))

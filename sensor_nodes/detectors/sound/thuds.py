@@ -36,6 +36,10 @@ class Thud:
     """[PATCH, bands], NaN where nothing was heard."""
 
 
+def peak_power(patch: Floats) -> float:
+    return float(thud_power(patch[BEFORE]))
+
+
 def thud_power(power: Floats) -> Floats:
     """What peaks are sought in: [..., bands] to [...]. Bands past the first `BANDS` ride along."""
     weighted: Floats = power[..., :BANDS] @ _PITCH_WEIGHTS

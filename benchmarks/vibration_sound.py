@@ -1,0 +1,100 @@
+"""The figures of docs/detectors/vibration-sound.md: `python -m benchmarks.vibration_sound`."""
+
+import json
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from benchmarks import DATA_DIR
+from benchmarks.baselines.vibration_sound import Baseline
+from benchmarks.sound import run, show, show_errors, show_speed
+from sensor_nodes.detectors.model import Model
+from sensor_nodes.detectors.plugin import Clip, observe
+from sensor_nodes.detectors.vibration_sound import PLUGIN
+from sensor_nodes.detectors.vibration_sound.channels import MICROPHONE, VIBRATION, Head
+from sensor_nodes.detectors.vibration_sound.paper import selected_features
+from sensor_nodes.simulation.sound.takes import PAPER_OTHERS
+from sensor_nodes.simulation.story import FALLS, Activity
+from sensor_nodes.training.dataset import read_dataset
+from sensor_nodes.training.evaluation import Outcome, cross_validate, evaluate
+from sensor_nodes.training.shipped import vibration_sound as shipped
+from sensor_nodes.training.shipped.sound import EVERYDAY
+
+UNSEEN_ROOMS = range(9100, 9121)
+_PAPER_PLAN = [
+    *((activity, False) for activity in (*FALLS, *FALLS, *PAPER_OTHERS)),
+    *((activity, True) for activity in (*PAPER_OTHERS, *PAPER_OTHERS)),
+]
+_SKEW_S = 0.05
+
+
+def _outcome(clip: Clip, model: Model, condition: str) -> Outcome:
+    recording = clip.load()
+    samples = recording.samples.copy()
+    if condition.endswith("alone"):
+        samples[:, MICROPHONE if condition == "vibration alone" else VIBRATION] = 0
+    if condition.endswith("apart"):
+        skew = round(_SKEW_S * recording.info.rate_hz)
+        samples[skew:, MICROPHONE] = recording.samples[:-skew, MICROPHONE]
+    calibration = (
+        json.loads(clip.columns["calibration"] or "{}") if "calibrated" in condition else {}
+    )
+    detector = PLUGIN.start(recording.info, model=model, calibration=calibration)
+    found = observe(detector, replace(recording, samples=samples))
+    return Outcome(clip, recording.duration_s, tuple(found))
+
+
+def _simulate(
+    title: str, recipe: str, plan: list[tuple[Activity, bool]], conditions: list[str]
+) -> None:
+    model = PLUGIN.model(recipe=recipe)
+    outcomes = defaultdict(list)
+    for clip in shipped.simulated_clips(UNSEEN_ROOMS, plan):
+        for condition in conditions:
+            outcomes[condition].append(_outcome(clip, model, condition))
+    for condition, found in outcomes.items():
+        show(f"Simulated, {recipe}, {title}, {condition}", found)
+        show_errors(found)
+    share = np.mean([bool(outcome.clip.columns["calibration"]) for outcome in found])
+    print(
+        f"  calibration accepted on {share * len(UNSEEN_ROOMS):.0f} of {len(UNSEEN_ROOMS)} floors"
+    )
+
+
+def trials(recipe: str) -> None:
+    conditions = ["both", "both, calibrated", "both, 50 ms apart", "vibration alone", "sound alone"]
+    _simulate("the paper's trials", recipe, _PAPER_PLAN, conditions)
+
+
+def everyday(recipe: str) -> None:
+    plan = [(activity, False) for activity in EVERYDAY if activity not in PAPER_OTHERS]
+    _simulate("other activities", recipe, plan, ["both", "both, calibrated"])
+
+
+def floors(recipe: str) -> None:
+    clips = shipped.real_floor_clips(DATA_DIR, "mpu6050")
+    outcomes = cross_validate(PLUGIN, clips, leave_out="series", folds=4, recipe=recipe)
+    show(f"Real, {recipe}, daeschlein-falls accelerometer, series left out", outcomes)
+    show_errors(outcomes)
+
+
+def steps(recipe: str) -> None:
+    for name in ("yang-footsteps", "footprintid-subset"):
+        clips = shipped.on_channel(read_dataset(DATA_DIR / "vibration" / name), VIBRATION)
+        outcomes = evaluate(PLUGIN, clips, model=PLUGIN.model(recipe=recipe))
+        falls, seconds = sum(o.falls for o in outcomes), sum(o.duration_s for o in outcomes)
+        print(f"Real, {recipe}, {name}, never trained on: {falls} falls in {seconds:.0f} s")
+
+
+def selected(recipe: str) -> None:
+    for head in Head if recipe == "paper" else ():
+        print(f"Selected for {head}:", *selected_features(PLUGIN.model(recipe=recipe), head))
+
+
+def speed(recipe: str) -> None:
+    show_speed(PLUGIN, Baseline, recipe)
+
+
+if __name__ == "__main__":
+    run((trials, everyday, floors, steps, selected, speed), PLUGIN.recipes)

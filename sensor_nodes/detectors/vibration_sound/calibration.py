@@ -1,0 +1,122 @@
+"""The floor calibration that Zigel et al. propose (section VI), from heel drops.
+
+A heel drop is the same blow on any floor, so what the sensor makes of it measures the floor, the
+mounting and the gain together.
+"""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sensor_nodes.detectors.plugin import Calibration, Clip, Drops
+from sensor_nodes.detectors.sound.paper import events_in
+from sensor_nodes.detectors.sound.thuds import BEFORE, FRAME_S, ThudFinder, background, thud_power
+from sensor_nodes.detectors.vibration_sound.channels import VIBRATION
+from sensor_nodes.detectors.vibration_sound.pairs import VIBRATION_BANDS
+from sensor_nodes.detectors.vibration_sound.shocks import VIBRATION_FEATURES, vibration_features
+from sensor_nodes.dsp.band_power import BandPower
+from sensor_nodes.errors import InputError
+from sensor_nodes.stream import Floats, Recording, Vector
+
+FORMAT_VERSION = 1
+LEVELS = 4
+_LEAST_DROPS = 3
+_LEAST_RISE = 10 ** (15 / 10)
+_WEAKEST_SHARE = 10 ** (-9 / 10)
+"""Of a spot's hardest drop. Anything weaker is a step on the way there."""
+_MOST_CLIPPED_S = 0.005
+
+
+@dataclass(frozen=True, slots=True)
+class Floor:
+    """What a heel drop gives here."""
+
+    shock: Vector
+    """Its `vibration_features`."""
+    levels: Vector
+    """Its `broad_levels`."""
+
+
+def broad_levels(patches: Floats) -> Floats:
+    """The energy around each patch's peak in pairs of bands up to 175 Hz, as [events, LEVELS]."""
+    energy = np.nansum(patches[:, BEFORE - 10 : BEFORE + 20, : 2 * LEVELS], axis=1, dtype=float)
+    return np.log10(energy[:, 0::2] + energy[:, 1::2] + 1e-30)
+
+
+def calibrate(drops: Sequence[Drops]) -> Calibration:
+    if not drops:
+        raise InputError("No heel drops were recorded. Make some at one spot or more.")
+    floors = [_measure(at_spot) for at_spot in drops]
+    values = {
+        "version": FORMAT_VERSION,
+        "shock": np.mean([floor.shock for floor in floors], axis=0).round(3).tolist(),
+        "levels": np.mean([floor.levels for floor in floors], axis=0).round(3).tolist(),
+    }
+    spots = "1 spot" if len(drops) == 1 else f"{len(drops)} spots"
+    return Calibration(values, None, f"Measured the floor's response to heel drops at {spots}.")
+
+
+def floor_of(values: Mapping[str, Any]) -> Floor | None:
+    """From a stored calibration's values. None where there are none."""
+    if not values:
+        return None
+    try:
+        floor = Floor(np.array(values["shock"], float), np.array(values["levels"], float))
+        fits = floor.shock.shape == (len(VIBRATION_FEATURES),) and floor.levels.shape == (LEVELS,)
+        if (
+            fits
+            and values["version"] == FORMAT_VERSION
+            and math.isfinite(floor.shock.sum() + floor.levels.sum())
+        ):
+            return floor
+    except (KeyError, TypeError, ValueError):
+        pass
+    raise InputError(
+        "The floor calibration is damaged, or is from another detector or release. "
+        "Run `fall-node calibrate` again."
+    )
+
+
+def floor_of_clip(clip: Clip) -> Floor | None:
+    """An index may hold the values of each clip's floor, as JSON in a column `calibration`."""
+    try:
+        return floor_of(json.loads(clip.columns.get("calibration") or "{}"))
+    except ValueError as error:
+        raise InputError("The column calibration is not JSON. Mend it or empty it.") from error
+
+
+def _measure(drops: Drops) -> Floor:
+    recording = drops.recording
+    where = f"at {drops.spot_m[0]:g}, {drops.spot_m[1]:g} m"
+    patches = _strongest_patches(recording)
+    events = events_in(recording.samples[:, [VIBRATION]], recording.info.rate_hz)
+    if len(patches) < _LEAST_DROPS or not events:
+        raise InputError(
+            f"{len(patches)} clear heel drops were felt {where}, and {_LEAST_DROPS} are needed. "
+            "Make them alike and two seconds apart, and check the accelerometer's mounting."
+        )
+    full_scale = recording.info.full_scale or math.inf
+    clipped = np.count_nonzero(np.abs(recording.samples[:, VIBRATION]) >= 0.999 * full_scale)
+    if clipped / recording.info.rate_hz > _MOST_CLIPPED_S:
+        raise InputError(f"The heel drops {where} clipped. Lower the gain, or stand further off.")
+    least = _WEAKEST_SHARE * max(event.peak_energy for event in events)
+    shocks = [vibration_features(e.segments[0]) for e in events if e.peak_energy >= least]
+    return Floor(np.median(shocks, axis=0), np.median(broad_levels(patches), axis=0))
+
+
+def _strongest_patches(recording: Recording) -> Floats:
+    bands, finder = BandPower(recording.info.rate_hz, FRAME_S, VIBRATION_BANDS), ThudFinder()
+    thuds = [
+        t for block in recording.blocks() for t in finder.feed(bands(block.samples[:, VIBRATION]))
+    ]
+    patches = np.array([thud.patch for thud in thuds + finder.flush()])
+    if not len(patches):
+        return patches
+    level = thud_power(patches)
+    least = np.maximum(_WEAKEST_SHARE * level[:, BEFORE].max(), _LEAST_RISE * background(level))
+    strongest: Floats = patches[level[:, BEFORE] >= least]
+    return strongest
