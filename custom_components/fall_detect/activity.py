@@ -17,8 +17,12 @@ class Activity:
         self.watchers: list[Callable[[Observation], None]] = []
         self.last_s = -math.inf
         self.shown_s = -math.inf
-        self.shown_m: Point | None = None
-        self._position_shown_s = -math.inf
+        self.shown_steps_m: tuple[Point, ...] = ()
+        self._steps_shown_s = -math.inf
+
+    @property
+    def shown_m(self) -> Point | None:
+        return self.shown_steps_m[-1] if self.shown_steps_m else None
 
     def add(self, observation: Observation) -> None:
         if observation.examined:
@@ -32,10 +36,11 @@ class Activity:
 
     def show(self, now_s: float) -> bool:
         """Bring the shown values up to date, if they are due. Returns whether any changed."""
-        before = (self.shown_s, self.shown_m)
+        before = (self.shown_s, self.shown_steps_m)
         if now_s - self.shown_s >= ACTIVITY_EVERY_S:
             self.shown_s = self.last_s
-        at_m = self.steps[-1].position_m if self.steps else None
-        if at_m != self.shown_m and now_s - self._position_shown_s >= POSITION_EVERY_S:
-            self.shown_m, self._position_shown_s = at_m, now_s
-        return before != (self.shown_s, self.shown_m)
+        if now_s - self._steps_shown_s >= POSITION_EVERY_S:
+            steps_m = tuple(step.position_m for step in self.steps if step.position_m)
+            if steps_m != self.shown_steps_m:
+                self.shown_steps_m, self._steps_shown_s = steps_m, now_s
+        return before != (self.shown_s, self.shown_steps_m)

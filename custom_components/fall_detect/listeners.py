@@ -12,6 +12,7 @@ from homeassistant.util.hass_dict import HassKey
 from . import clock
 from .const import DOMAIN, EVENT_INCIDENT
 from .payload import identity
+from .targets import targeted_entry_ids
 
 if TYPE_CHECKING:
     from .room import Room
@@ -53,9 +54,10 @@ def _scan(hass: HomeAssistant) -> tuple[list[Trigger], set[str]]:
             if kind == "event":
                 if EVENT_INCIDENT in _listed(trigger.get("event_type")):
                     events.append(trigger)
-            elif kind == f"{DOMAIN}.alarm" and not target:
-                watched.add("all")
-            elif kind == f"{DOMAIN}.alarm" or not kind.startswith(f"{DOMAIN}."):
+            elif kind == f"{DOMAIN}.alarm":
+                entry_ids = targeted_entry_ids(hass, target or {})
+                watched |= {"all"} if entry_ids is None else entry_ids
+            elif not kind.startswith(f"{DOMAIN}."):
                 named = _listed(trigger.get("entity_id"))
                 if target:
                     found = async_extract_referenced_entity_ids(hass, TargetSelection(target))

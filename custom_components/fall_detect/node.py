@@ -9,7 +9,7 @@ from homeassistant.const import CONF_HOST, CONF_PORT
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.aiohttp_client import async_get_clientsession
 
-from .alarm import Health, Sensor
+from .alarm import Health, Point, Sensor
 from .const import CONF_KEY, DOMAIN, LOGGER
 from .link import (
     Address,
@@ -45,6 +45,7 @@ class Node:
         )
         self.status: NodeStatus | None = None
         """None while it is away."""
+        self.last_spots_m: dict[str, tuple[Point, ...]] = {}
         self.error: LinkError | None = None
         self.lost_s = room.clock.now_s
         self.tried = False
@@ -104,6 +105,7 @@ class Node:
     def on_status(self, status: NodeStatus) -> None:
         if status != self.status:
             self.status = status
+            self.last_spots_m = {sensor.id: sensor.sensor_xy_m or () for sensor in status.sensors}
             self.room.sensors_changed()
 
     def on_reports(self, reports: list[Report]) -> None:

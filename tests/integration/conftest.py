@@ -9,6 +9,8 @@ from tests.integration.home import DOMAIN, Home
 @pytest.fixture
 async def home(hass, enable_custom_integrations, socket_enabled, tmp_path, monkeypatch):
     hass.config.config_dir = str(tmp_path)
+    # In debug mode asyncio counts the server's side of a refused TLS handshake as a fault.
+    hass.loop.set_debug(False)
     home = Home(hass, tmp_path)
     monkeypatch.setattr(clock, "monotonic", lambda: time.monotonic() + home.skipped_s)
     monkeypatch.setattr(clock, "time", lambda: time.time() + home.skipped_s + home.wall_jump_s)

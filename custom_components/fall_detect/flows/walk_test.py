@@ -79,7 +79,8 @@ class WalkTestSteps(OptionsFlow):
 
         room.activity.watchers.append(count)
         try:
-            await asyncio.sleep(WALK_S)
+            while room.clock.now_s < began_s + WALK_S:  # noqa: ASYNC110
+                await asyncio.sleep(0.25)
         finally:
             room.activity.watchers.remove(count)
 
