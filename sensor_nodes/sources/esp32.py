@@ -77,7 +77,7 @@ def find_devices() -> list[Device]:
     return [
         Device(
             f"{USB_VENDORS[port.vid]} on {port.device}, perhaps an ESP32",
-            {"port": stable.get(port.device, port.device)},
+            {"port": stable.get(str(port.device), port.device)},
         )
         for port in list_ports.comports()
         if port.vid is not None and port.vid in USB_VENDORS

@@ -85,7 +85,7 @@ def _unknown(path: Path, head: bytes) -> str:
 
 def _rate_hz(blocks: Sequence[Block]) -> float | None:
     """The mean rate while packets flow."""
-    steps_s = np.diff(np.concatenate([b.times_s for b in blocks if b.times_s is not None] or [[]]))
+    steps_s = np.diff(np.concatenate([b.times_s for b in blocks if b.times_s is not None]))
     flowing_s = steps_s[steps_s <= GAP_S]
     if flowing_s.sum() > 0:
         return float(1 / flowing_s.mean())

@@ -40,7 +40,7 @@ class DatParser:
 
     def feed(self, data: bytes) -> list[Packet]:
         data, at = self._rest + data, 0
-        packets = []
+        packets: list[Packet] = []
         while found := _RECORD.search(data, at):
             start = found.start()
             end = start + 2 + int.from_bytes(data[start : start + 2], "big")

@@ -7,7 +7,7 @@ import numpy as np
 
 from sensor_nodes.formats.csi.clock import Clock
 from sensor_nodes.formats.csi.packet import Indices, Packet
-from sensor_nodes.stream import Block
+from sensor_nodes.stream import Block, Vector
 
 GAP_S = 0.5
 """A shorter loss is bridged by interpolation."""
@@ -45,7 +45,8 @@ class Link:
 
     def blocks(self, packets: Iterable[Packet], arrived_s: float | None = None) -> Iterator[Block]:
         """A new block starts at each gap."""
-        rows, times_s = [], []
+        rows: list[Vector] = []
+        times_s: list[float] = []
         for packet in packets:
             switched = packet.sender == self.sender and self._review(packet)
             if not self.follows(packet):
@@ -59,7 +60,7 @@ class Link:
         if rows:
             yield self._block(rows, times_s)
 
-    def _block(self, rows: Sequence[np.ndarray], times_s: Sequence[float]) -> Block:
+    def _block(self, rows: Sequence[Vector], times_s: Sequence[float]) -> Block:
         gap, self._gap = self._gap, False
         return Block(np.array(rows), times_s[0], gap, np.array(times_s))
 

@@ -59,6 +59,7 @@ class Receiver(Source):
         self._pinger: Pinger | None = None
         self._blocks: deque[Block] = deque()
         self._traffic, self._since_s = Traffic(), 0.0
+        self._slots: set[int] = set()
         self._health = HEALTHY
 
     @abstractmethod
@@ -120,7 +121,12 @@ class Receiver(Source):
 
     def _take(self, link: Link, packets: list[Packet]) -> None:
         for block in link.blocks(packets, time.monotonic()):
-            self._traffic.used += len(block.samples)
+            assert block.times_s is not None
+            slots = {round(time_s * 100) for time_s in block.times_s.tolist()}
+            self._traffic.used += len(slots - self._slots)
+            self._traffic.followed += len(block.samples)
+            self._traffic.gaps += block.gap
+            self._slots = slots
             self._blocks.append(block)
 
     def _survey(self) -> Link:

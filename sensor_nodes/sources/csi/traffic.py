@@ -9,6 +9,7 @@ ENOUGH_HZ = 45.0
 """A sender that is set to 50 packets a second loses a few."""
 LEAST_HZ = 25.0
 FULL_LINE_SHARE = 0.85
+MANY_GAPS = 2
 
 
 @dataclass(slots=True)
@@ -16,9 +17,13 @@ class Traffic:
     """What arrived in one stretch of time."""
 
     used: int = 0
+    """Hundredths of a second with a usable packet: a burst of packets tells no more than one."""
     senders: Counter[str] = field(default_factory=Counter)
     damaged: int = 0
     received_bytes: int = 0
+    followed: int = 0
+    """Packets of the sender and the kind that are in use."""
+    gaps: int = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,7 +41,10 @@ def judge(
     """`ping` says what to do about the ping when there is too little traffic."""
     rate_hz = traffic.used / seconds
     if rate_hz >= ENOUGH_HZ:
-        return HEALTHY
+        if traffic.gaps < MANY_GAPS:
+            return HEALTHY
+        cause = "Packets keep stopping. Turn off the sender's power saving, or change the channel."
+        return Health(State.DEGRADED, "gaps", cause)
     reason, cause = _cause(traffic, seconds, sender, advice, ping)
     return Health(
         State.DEGRADED if rate_hz >= LEAST_HZ else State.FAILED,
@@ -59,6 +67,8 @@ def _cause(
             f"{sender} sends {own / seconds:.0f} and {busiest} sends {count / seconds:.0f}. "
             f"Check that {sender} is on, or set `sender` to the device across the room."
         )
+    if traffic.followed >= ENOUGH_HZ * seconds:
+        return "bursts", f"{sender} sends in bursts, and steady traffic is needed. {ping}"
     if own >= ENOUGH_HZ * seconds:
         return "mixed_frames", (
             f"{sender} keeps changing its frame type. Fix its WiFi mode and channel width."

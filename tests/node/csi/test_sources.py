@@ -109,6 +109,13 @@ def test_health_follows_the_packet_rate(make, radio):
     read_until(source, lambda _: source.health().state is State.OK)
 
 
+def test_many_packets_in_few_bursts_are_not_enough(make, board):
+    source = make(esp32, port=str(board.port))
+    board.play((0.005, wire.esp32_line(VALUES, n // 40 * 200_000 + n % 40)) for n in count())
+    source.open()
+    read_until(source, lambda _: source.health().reason == "bursts")
+
+
 def test_a_stranger_never_replaces_a_sender_that_has_worked(make, radio, monkeypatch):
     source = make(nexmon, address="127.0.0.1", port=radio.port)
     radio.play(datagrams())
@@ -143,6 +150,7 @@ def test_a_port_in_use_is_named(make, radio):
     ("traffic", "state", "reason"),
     [
         (Traffic(49, Counter(a=49), 0, 9), State.OK, ""),
+        (Traffic(60, Counter(a=60), 0, 9, 60, gaps=2), State.DEGRADED, "gaps"),
         (Traffic(), State.FAILED, "no_traffic"),
         (Traffic(30, Counter(a=30), 70, 9), State.DEGRADED, "unreadable"),
         (Traffic(10, Counter(a=10, b=90), 0, 9), State.FAILED, "wrong_sender"),
