@@ -3,7 +3,9 @@
 import os
 import subprocess
 import tempfile
+import threading
 import time
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from tests.needs import program
@@ -80,6 +82,24 @@ class SoundServer:
             stdin=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
         )
+
+    @contextmanager
+    def looping(self, samples):
+        """Plays these again and again while the block lasts."""
+
+        def write():
+            with suppress(OSError):
+                while True:
+                    player.stdin.write(samples.astype("float32").tobytes())
+
+        with self.player() as player:
+            writer = threading.Thread(target=write)
+            writer.start()
+            try:
+                yield
+            finally:
+                player.kill()
+                writer.join()
 
     def _pactl(self, *words):
         return subprocess.run([program("pactl"), *words], env=self._own, capture_output=True)

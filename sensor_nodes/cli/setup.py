@@ -62,9 +62,9 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"The node runs with the old settings. Restart it, then: fall-node check{option}")
     if not working:
         print(f"Put that right, then test again: fall-node check{option}")
-    print("\nIn Home Assistant, add the integration Fall Detect, and paste this pairing key:\n")
+    print(f"\nStart the node, now and at every boot: fall-node service{option}")
+    print("Then add the integration Fall Detect in Home Assistant, and paste this pairing key:\n")
     print(f"  {load_identity(settings.state_dir, Problems()).pairing_key}\n")
-    print(f"First start the node, now and at every boot: fall-node service{option}")
     return 0 if working else check.EXIT_NOT_WORKING
 
 

@@ -20,6 +20,7 @@ from sensor_nodes.sources.plugin import SOURCES, SourcePlugin
 from sensor_nodes.stream import Signal
 
 FLOOR_RATE_HZ = 1200
+HAT_SOUND_RATE_HZ = 25_600
 _FLOOR = (Signal.FLOOR_VELOCITY, Signal.FLOOR_ACCELERATION)
 _WIRING = ("inputs", "devices", "channels")
 """Settings that say how many sensors are wired where."""
@@ -114,9 +115,10 @@ def _suited(kind: str, signal: Signal, markers: Mapping[str, Any]) -> dict[str, 
         return {"signal": signal.value}
     if kind == "audio" and signal in _FLOOR:
         return {"rate_hz": FLOOR_RATE_HZ}
-    if signal is Signal.VIBRATION_AND_SOUND:
-        two = {"audio": {"inputs": [1, 2]}, "daqhats": {"inputs": [0, 1], "rate_hz": 17_067}}
-        return dict(two.get(kind, {}))
+    if kind == "audio" and signal is Signal.VIBRATION_AND_SOUND:
+        return {"inputs": [1, 2]}
+    if kind == "daqhats" and signal is Signal.VIBRATION_AND_SOUND:
+        return {"inputs": [0, 1], "rate_hz": HAT_SOUND_RATE_HZ}
     return {}
 
 

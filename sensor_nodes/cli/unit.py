@@ -21,9 +21,8 @@ Type=notify
 ExecStart={python} -P -m sensor_nodes run --settings {settings}
 User={uid}
 SupplementaryGroups={groups}
-# Where PulseAudio and PipeWire listen.
 Environment=XDG_RUNTIME_DIR=/run/user/{uid}
-Restart=always
+{pulse}Restart=always
 RestartSec=2
 WatchdogSec=60
 TimeoutStartSec=180
@@ -76,7 +75,10 @@ def unit_text(
     if any(mark in str(python) for mark in "\"'\\"):
         raise InputError(f"systemd cannot run {python}. Install the node in a plainer folder.")
     session = f"user@{uid}.service"
+    # Left to find the socket itself, libpulse wants to chmod its folder, which is read-only here.
+    pulse = f"Environment=PULSE_SERVER=unix:/run/user/{uid}/pulse/native\n"
     return _UNIT.format(
+        pulse=pulse if sound_server else "",
         session=f"Wants={session}\nAfter={session}\n" if sound_server else "",
         python=_quoted(python),
         settings=_quoted(settings).replace("$", "$$"),

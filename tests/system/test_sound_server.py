@@ -3,10 +3,8 @@
 import asyncio
 import json
 import re
-import threading
-import time
 from collections import Counter
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 
 import numpy as np
 from scipy.signal.windows import tukey
@@ -48,24 +46,6 @@ def fall():
     thud = MicrophoneRig(room, seed=1, rate_hz=48_000).play(story)[: len(echo), 0]
     thud = np.pad(0.3 * thud / np.abs(thud).max(), (0, len(echo) - len(thud)))
     return ((echo + thud) * tukey(len(echo), 0.2)).astype(np.float32).tobytes()
-
-
-@contextmanager
-def hissing(server):
-    def hiss():
-        rng = np.random.default_rng(0)
-        with suppress(OSError):
-            while True:
-                player.stdin.write(rng.normal(0, HISS, 4800).astype(np.float32).tobytes())
-
-    with server.player() as player:
-        writer = threading.Thread(target=hiss)
-        writer.start()
-        try:
-            yield
-        finally:
-            player.kill()
-            writer.join()
 
 
 def play(server, data):
@@ -121,15 +101,15 @@ def bytes_by_destination(traces):
 
 
 async def test_a_fall_is_heard_and_the_node_recovers_from_muting_and_a_dead_server(tmp_path):
+    hiss = np.random.default_rng(0).normal(0, HISS, 20 * 48_000)
     with SoundServer() as server:
         environment = server.environment | {"PYTHONDONTWRITEBYTECODE": "1"}
         tracer = [program("strace"), "-D", "-ff", "--seccomp-bpf", "-yy", "-s0", "-e", WRITES]
         node = LiveNode(tmp_path / "node", TABLES, env=environment)
         node._command[:0] = [*tracer, "-o", tmp_path / "trace"]
-        began_s = time.monotonic()
         with node:
             async with node.connect() as client:
-                with hissing(server):
+                with server.looping(hiss):
                     await fall_is_reported(server, client)
                     falls = len(observed(client, "echo", "fall"))
 
@@ -147,7 +127,7 @@ async def test_a_fall_is_heard_and_the_node_recovers_from_muting_and_a_dead_serv
                 server.kill()
                 await client.health("echo", "failed", "device_error")
                 server.start()
-                with hissing(server):
+                with server.looping(hiss):
                     await working(client, "echo", "sound")
                     assert len(observed(client, "echo", "fall")) == falls == 1
             assert node.stop() == 0
@@ -155,7 +135,6 @@ async def test_a_fall_is_heard_and_the_node_recovers_from_muting_and_a_dead_serv
     # The tracer sees the audio go by in memory, and beside it only logs, reports and TLS.
     sent = bytes_by_destination(tmp_path.glob("trace.*"))
     messages = len(json.dumps(client.messages))
-    print(sent, messages, time.monotonic() - began_s)
     assert sent["memory"] > 20 * 48_000 * 4
     assert 0 < sent["disk"] < 10_000 + messages
     assert 0 < sent["network"] < 5_000 + 2 * messages

@@ -23,7 +23,7 @@ class Fader:
             self._from, self._to, self._done = self._to, wanted, 0
         along = np.minimum((self._done + 1 + np.arange(frames)) / self._fade_frames, 1.0)
         self._done += frames
-        levels = self._from + (self._to - self._from) * (
+        levels: Vector = self._from + (self._to - self._from) * (
             along - np.sin(2 * np.pi * along) / (2 * np.pi)
         )
         self.level = self._to if self._done >= self._fade_frames else float(levels[-1])
@@ -43,6 +43,6 @@ class Tone:
         return self._fader.level
 
     def next(self, frames: int) -> Vector:
-        turns = self._turns + self._turns_per_sample * np.arange(frames)
+        turns: Vector = self._turns + self._turns_per_sample * np.arange(frames)
         self._turns = (self._turns + self._turns_per_sample * frames) % 1
-        return self._fader.levels(self.wanted, frames) * np.sin(2 * np.pi * turns)
+        return np.asarray(self._fader.levels(self.wanted, frames) * np.sin(2 * np.pi * turns))

@@ -177,6 +177,7 @@ def test_the_service_is_installed_beside_a_sound_server_and_removed(settings, sy
     assert main(["service", *settings(CARD)]) == 0
     unit = service.UNITS / "fall-node.service"
     assert f"After=user@{os.getuid()}.service" in unit.read_text()
+    assert f"PULSE_SERVER=unix:/run/user/{os.getuid()}/pulse/native" in unit.read_text()
     assert (tmp_path / "node-state").is_dir()
     assert system.read_text().splitlines() == [
         f"loginctl enable-linger {os.getuid()}",

@@ -7,6 +7,7 @@ import pytest
 import voluptuous as vol
 from scipy import signal
 
+from sensor_nodes.detectors.plugin import DETECTORS
 from sensor_nodes.health import HEALTHY, State
 from sensor_nodes.sources.capture.tone import Tone
 from sensor_nodes.sources.duplex import PLUGIN
@@ -275,6 +276,18 @@ def test_idle_pulses_stay_healthy_wake_on_motion_and_still_notice_muting():
     room.wait(30)
     room.volume = 0
     assert room.wait(10).reason == "tone_muted"
+
+
+def test_the_detector_takes_no_fade_for_movement_or_for_a_lost_tone():
+    """Or else the tone's own pulses would keep it from idling."""
+    room = Room(idle=True, idle_after_s=10, volume=1.5)
+    detector = DETECTORS.load("ultrasound").start(room.source.open())
+    seen, healths = [], []
+    for _ in range(400):
+        seen += detector.feed(room.source.read(0))
+        healths.append(detector.health())
+    assert seen == []
+    assert set(healths[100:]) == {HEALTHY}
 
 
 def test_idle_is_off_by_default():
