@@ -1,38 +1,16 @@
-"""Fits and runs the boosted trees of the envelope recipes."""
+"""Fits the boosted trees of the envelope recipes."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sensor_nodes.detectors.classifiers import Arrays
-from sensor_nodes.detectors.classifiers.probability import fit_platt, probability
-from sensor_nodes.detectors.classifiers.trees import Trees, export_boosting
-from sensor_nodes.detectors.floor.detector import Judge
-from sensor_nodes.detectors.floor.events import Method
-from sensor_nodes.detectors.floor.examples import (
-    SIMULATED,
-    VALUES,
-    Example,
-    Table,
-    even_at,
-    extract,
-    inner_folds,
-    operating_score,
-)
-from sensor_nodes.detectors.model import Model, prefixed
-from sensor_nodes.detectors.plugin import Clip
+from sensor_nodes.detectors.classifiers.trees import export_boosting
 from sensor_nodes.stream import Floats, Vector
 
-_FOLDS = 4
 
-
-def tree_judge(model: Model) -> Judge:
-    trees, platt = Trees(model.part("trees")), model.arrays["platt"]
-    return lambda features: probability(float(trees.log_odds(features)[0]), platt)
-
-
-def fit_trees(features: Floats, labels: Floats, weights: Vector, *, seed: int) -> Arrays:
+def fit_trees(features: Floats, labels: NDArray[np.bool_], weights: Vector, *, seed: int) -> Arrays:
     from sklearn.ensemble import HistGradientBoostingClassifier
 
     boosting = HistGradientBoostingClassifier(
@@ -59,38 +37,3 @@ def averaged(members: Sequence[Arrays]) -> Arrays:
         "value": joined["value"] / np.float32(len(members)),
         "baseline": joined["baseline"].mean(keepdims=True),
     }
-
-
-@dataclass(frozen=True)
-class TreeTrainer:
-    """Each member leaves out some groups, whose scores set the probabilities and the threshold."""
-
-    detector: str
-    recipe: str
-    method: Callable[[], Method]
-    seed: int
-    specificity: float = 0.955
-    variations: int = 3
-
-    def extract(self, clip: Clip) -> Example:
-        variations = 1 if clip.columns.get("origin") == SIMULATED else self.variations
-        return extract(clip, self.method, variations=variations, seed=self.seed)
-
-    def fit(self, examples: Sequence[Example]) -> Model:
-        table = Table.of(examples)
-        folds = inner_folds(examples, _FOLDS, self.seed)[table.clip]
-        weights = np.where(table.is_fall, 2.0, 1.0)
-        scores = np.zeros(len(folds))
-        members = []
-        for fold in np.unique(folds):
-            rest = folds != fold
-            if len(np.unique(table.is_fall[rest])) < 2:
-                raise ValueError("too few clips to leave some out")
-            members.append(
-                fit_trees(table.features[rest], table.is_fall[rest], weights[rest], seed=self.seed)
-            )
-            scores[~rest] = Trees(members[-1]).log_odds(table.features[~rest])
-        platt = fit_platt(scores, table.is_fall)
-        score = operating_score(examples, table, scores, specificity=self.specificity)
-        arrays = prefixed("trees", averaged(members)) | table.references(self.seed)
-        return Model(self.detector, self.recipe, arrays | {"platt": even_at(score, platt)}, VALUES)

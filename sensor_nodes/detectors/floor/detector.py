@@ -9,7 +9,14 @@ from sensor_nodes.detectors.floor.arrivals import measure, thud_db
 from sensor_nodes.detectors.floor.events import Event, Method
 from sensor_nodes.detectors.floor.positions import FEWEST_SENSORS, Fix, Locator, Way
 from sensor_nodes.detectors.floor.scanner import Scanner, Stretch
-from sensor_nodes.detectors.floor.steps import CADENCE_S, Knock, Pace, find_knocks, step_confidence
+from sensor_nodes.detectors.floor.steps import (
+    CADENCE_S,
+    COARSE_HZ,
+    Knock,
+    Pace,
+    find_knocks,
+    step_confidence,
+)
 from sensor_nodes.detectors.floor.survey import Survey
 from sensor_nodes.detectors.floor.track import frames
 from sensor_nodes.detectors.plugin import Detector, Setup
@@ -27,7 +34,8 @@ _LEAST_STEP_CONFIDENCE = 0.4
 _LOUD = 10**3.5
 _FELT = 3.0
 _DEAF_AFTER_EVENTS = 30
-_COARSE_HZ = 300
+_NOISE_PEAK_DB = 12.0
+_HARMLESS = 0.2
 _FULL_BAND_HZ = 8
 
 
@@ -85,7 +93,7 @@ class FloorDetector(Detector):
         for event in stretch.events:
             self._count_unfelt(event.frame)
             if self._scanner.time_s(event.frame) - self._fell_s > _ONE_FALL_S:
-                yield self._classify(event)
+                yield from self._classify(event)
         knocks = find_knocks(self._track, stretch.span)
         self._knocks += knocks
         self._waiting += knocks
@@ -97,17 +105,20 @@ class FloorDetector(Detector):
             self._knocks.clear()
             self._pace = Pace()
 
-    def _classify(self, event: Event) -> Observation:
+    def _classify(self, event: Event) -> Iterator[Observation]:
         time_s = self._scanner.time_s(event.frame)
         confidence = self._judge(event.features)
         # A recipe that cuts off the lowest band cannot compare its level with the heel drops'.
         if self._survey and self._track.conditioning.highpass_hz < _FULL_BAND_HZ:
             confidence = self._survey.weigh(confidence, thud_db(self._track, event.frame))
+        # Noise alone peaks this high now and then, and must not pass for a sign of life.
+        if event.level_db < _NOISE_PEAK_DB and confidence < _HARMLESS:
+            return
         kind = Kind.FALL if confidence >= self._threshold else Kind.IMPACT
         if kind is Kind.FALL:
             self._fell_s = time_s
         fix = self._locate(event.frame)
-        return Observation(kind, time_s, confidence, fix.position_m, fix.uncertain, event.features)
+        yield Observation(kind, time_s, confidence, fix.position_m, fix.uncertain, event.features)
 
     def _step(self, knock: Knock) -> Iterator[Observation]:
         time_s = self._scanner.time_s(knock.frame)
@@ -123,7 +134,7 @@ class FloorDetector(Detector):
         if self._locator is None:
             return Fix()
         fix = self._locator.locate(measure(self._track, frame))
-        doubtful = self._track.info.rate_hz < _COARSE_HZ or self._at_full_scale(frame)
+        doubtful = self._track.info.rate_hz < COARSE_HZ or self._at_full_scale(frame)
         return Fix(fix.position_m, True) if doubtful and fix.position_m else fix
 
     def _at_full_scale(self, frame: int) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 
 import numpy as np
-from scipy import fft
+from scipy import fft, ndimage
 
 from sensor_nodes.detectors.floor.events import LOOKAHEAD_S, Event, Impulse, envelope_db
 from sensor_nodes.detectors.floor.track import FRAME_HZ, Conditioning, Track, frames
@@ -26,18 +26,20 @@ _TINY = 1e-12
 
 
 class EnvelopeMethod:
-    """Every dominant impulse is an event."""
+    """Every dominant impulse is an event. `rumble` adds the features of `_rumble`."""
 
-    def __init__(self, conditioning: Conditioning) -> None:
+    def __init__(self, conditioning: Conditioning, *, rumble: bool = False) -> None:
         self.conditioning = conditioning
+        self._rumble = rumble
 
     def events(self, track: Track, span: range, impulses: Sequence[Impulse]) -> Iterator[Event]:
         for impulse in impulses:
             if impulse.dominant and impulse.level_db >= LEAST_LEVEL_DB:
-                yield Event(impulse.frame, impulse.level_db, describe(track, impulse.frame))
+                features = describe(track, impulse.frame, rumble=self._rumble)
+                yield Event(impulse.frame, impulse.level_db, features)
 
 
-def describe(track: Track, frame: int) -> Vector:
+def describe(track: Track, frame: int, *, rumble: bool = False) -> Vector:
     """The features of the peak at `frame`, from 3 s before it to 2 s after it."""
     start = frame - _PEAK
     level_db = envelope_db(track, start, start + _FRAMES)
@@ -48,6 +50,7 @@ def describe(track: Track, frame: int) -> Vector:
         _context(level_db),
         _spectrum(bands),
         _waveform(track, frame),
+        _rumble(loudness, bands) if rumble else [],
     )
     return np.concatenate(parts).astype(np.float32)
 
@@ -164,3 +167,26 @@ def _waveform(track: Track, frame: int) -> Vector:
     power /= power.sum()
     ringing = np.abs(fft.ifft(power, 120)) * 120
     return np.array([-(power @ np.log(power)), *ringing[[3, 6, 12]]])
+
+
+def _rumble(loudness: Vector, bands: Floats) -> Vector:
+    """What lasts when the single clicks are taken out, and how it stands out in each band."""
+    level_db = _db(loudness)
+    steady_db = ndimage.median_filter(level_db, 7)
+    top_db = steady_db[_between(-0.5, 0.5)].max()
+    edges = _PEAK + np.array([-80, -50, -30, -15, -5, 5, 15, 30, 50, 80])
+    binned_db = np.add.reduceat(level_db[: edges[-1]], edges[:-1]) / np.diff(edges)
+    lasting = (steady_db[_between(-1, 1)] > top_db - _DEPTHS_DB[:4, None]).sum(axis=1)
+    before, near, after = _between(-3, -1), _between(-0.6, 0.6), _between(1, 2)
+    swell = ndimage.uniform_filter1d(bands, 9).clip(0)
+    swell_db = _db(swell[:, near].max(axis=1))
+    return np.concatenate(
+        [
+            binned_db - top_db,
+            [top_db, top_db - level_db[_between(-0.06, 0.06)].max()],
+            lasting,
+            [steady_db[before].max() - top_db, steady_db[_between(0.8, 2)].max() - top_db],
+            swell_db - _db(np.maximum(swell[:, before].max(axis=1), swell[:, after].max(axis=1))),
+            swell_db - _db(bands[:, near].max(axis=1)),
+        ]
+    )

@@ -15,7 +15,7 @@ from sensor_nodes.detectors.plugin import Clip
 from sensor_nodes.stream import Floats, Vector
 
 SIMULATED = "simulated"
-"""A value of the optional column `origin`. Such clips count for less, and set no threshold."""
+"""A value of the optional column `origin`. Such clips set no threshold where real ones can."""
 REFERENCE_EVENTS = 300
 VALUES = {"threshold": 0.5}
 _GROUP_COLUMNS = ("series", "group", "subject", "room")
@@ -107,7 +107,9 @@ def inner_folds(examples: Sequence[Example], count: int, seed: int) -> NDArray[n
     keys = [example.group for example in examples]
     if any(len({e.group for e in examples if e.is_fall == y}) < count for y in (True, False)):
         keys = [str(index) for index in range(len(examples))]
-    kinds = {key: (e.simulated, e.is_fall) for key, e in zip(keys, examples, strict=True)}
+    kinds = {
+        key: (e.simulated, e.is_fall) for key, e in zip(keys[::-1], examples[::-1], strict=True)
+    }
     shuffled = sorted(rng.permutation(sorted(kinds)), key=lambda key: kinds[key])
     fold_of = {key: index % count for index, key in enumerate(shuffled)}
     return np.array([fold_of[key] for key in keys])

@@ -20,10 +20,13 @@ _FINE = np.stack(np.meshgrid(*[np.linspace(-1, 1, 11)] * 2), axis=-1).reshape(-1
 _LAG_STEP_S = 1e-4
 _MOST_LAGS = 600
 _SPEEDS_M_S = np.geomspace(120, 700, 16)
-_GAIN_SPREAD = 0.25
-"""Of the log energy, between sensors that have not been calibrated."""
-_DECAY_DOUBT = 0.25
-_LEAST_COHERENCE = 0.8
+_DECAY_DOUBT = 0.2
+_SPEED_DOUBT = 0.6
+_RISE_S = 0.005
+"""A blow takes about this long to rise, so noise that spoils its level also spoils its onset."""
+_LEAST_COHERENCE = 0.7
+_ONSET_MISFIT = 1.5
+_OUTSIDE_M = 0.12
 _SURE_M = 0.5
 _MOST_MISFIT = 8.0
 _REMEMBERED = 0.97
@@ -31,7 +34,7 @@ _REMEMBERED = 0.97
 
 class Way(StrEnum):
     WAVES = "waves"
-    """The peak energy, and the phase of the bending wave where it fits."""
+    """The peak energy and the onset, and the phase of the bending wave where it fits."""
     ENERGY = "energy"
     """G-Fall's energy of arrival."""
     DELAY = "delay"
@@ -73,6 +76,9 @@ class Locator:
         ]
         self._grid_m = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
         self._distances_m = self._distances(self._grid_m)
+        # Without a calibration, a place outside the sensors more likely means a wrong scale.
+        beyond_m = self._grid_m - np.clip(self._grid_m, low_m, high_m)
+        self._outside = (floor is None) * (beyond_m**2).sum(axis=1) / (2 * _OUTSIDE_M**2)
         known = [self._floor.speed_m_s] if self._floor.speed_m_s else []
         self._speeds_m_s = np.array(known) if floor else _SPEEDS_M_S
         self._lags = self._lag_indexes(self._distances_m, self._speeds_m_s)
@@ -81,7 +87,7 @@ class Locator:
     def locate(self, arrival: Arrival) -> Fix:
         if arrival.heard.sum() < FEWEST_SENSORS:
             return Fix()
-        misfit = self._misfit(arrival, self._distances_m)
+        misfit = self._misfit(arrival, self._distances_m) + self._outside
         waves = self._fit_waves(arrival, misfit) if self._way is Way.WAVES else None
         if waves is not None:
             misfit = misfit + waves[0]
@@ -111,13 +117,20 @@ class Locator:
 
     def _misfit(self, arrival: Arrival, distances_m: Floats) -> Vector:
         floor, unheard = self._floor, np.where(arrival.heard, 0, np.inf)
+        peak, onset, energy = floor.peak, floor.onset, floor.energy
         if self._way is Way.ENERGY:
-            return floor.energy.misfit(arrival.log_energy, unheard + 0.15**2, distances_m)
+            return energy.misfit(arrival.log_energy, unheard + energy.spread**2, distances_m)
         if self._way is Way.DELAY:
-            return floor.onset.misfit(arrival.onset_s, unheard + 0.0005**2, distances_m)
-        variances = unheard + arrival.peak_variance + (not self._calibrated) * _GAIN_SPREAD**2
-        doubt = 0 if self._calibrated else _DECAY_DOUBT
-        return floor.peak.misfit(arrival.log_peak, variances, distances_m, doubt=doubt)
+            return onset.misfit(arrival.onset_s, unheard + onset.spread**2, distances_m)
+        decay_doubt, speed_doubt = (0, 0) if self._calibrated else (_DECAY_DOUBT, _SPEED_DOUBT)
+        variances = unheard + arrival.peak_variance
+        misfit = peak.misfit(
+            arrival.log_peak, variances + peak.spread**2, distances_m, doubt=decay_doubt
+        )
+        variances = variances * _RISE_S**2 + onset.spread**2
+        late = onset.misfit(arrival.onset_s, variances, distances_m, doubt=speed_doubt)
+        # Another limb that lands just before spoils the onsets alone, so they count only so far.
+        return np.asarray(misfit + _ONSET_MISFIT * np.log1p(late / _ONSET_MISFIT))
 
     def _lag_indexes(self, distances_m: Floats, speeds_m_s: Vector) -> NDArray[np.intp]:
         """Into `_lag_table`, [pairs, speeds, places]."""

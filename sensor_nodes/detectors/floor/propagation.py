@@ -1,7 +1,7 @@
 """How a floor carries a blow, and how badly each place would explain what the sensors felt."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,8 @@ PAPER_DECAY_PER_M = 0.2961
 PAPER_SPEED_M_S = 220.0
 _PHASE_WEIGHT = 0.3
 """Neighbouring frequencies and pairs of sensors share their errors, so each counts for less."""
+_ELSEWHERE = 2.0
+"""A law fits the few spots that it was fitted to about this much better than the whole room."""
 
 Phasors = NDArray[np.complex128]
 
@@ -24,6 +26,8 @@ class Law:
 
     per_m: float
     offsets: Vector
+    spread: float
+    """The standard deviation of what the law leaves unexplained."""
 
     @classmethod
     def fit(cls, values: Floats, distances_m: Floats, *, offsets: bool = True) -> "Law":
@@ -32,7 +36,9 @@ class Law:
         distances_m = distances_m - distances_m.mean(axis=1, keepdims=True)
         spread_m = distances_m - offsets * distances_m.mean(axis=0)
         per_m = float((values * spread_m).sum() / ((spread_m**2).sum() + 1e-12))
-        return cls(per_m, offsets * (values - per_m * distances_m).mean(axis=0))
+        residuals = values - per_m * distances_m
+        means = offsets * residuals.mean(axis=0)
+        return cls(per_m, means, _ELSEWHERE * float((residuals - means).std()) + 1e-9)
 
     def misfit(
         self, values: Vector, variances: Vector, distances_m: Floats, *, doubt: float = 0.0
@@ -94,10 +100,10 @@ class Floor:
         """G-Fall's figures, with equal sensors."""
         none = np.zeros(channels)
         return cls(
-            Law(-2 * PAPER_DECAY_PER_M, none),
-            Law(1 / PAPER_SPEED_M_S, none),
+            Law(-2 * PAPER_DECAY_PER_M, none, 0.15),
+            Law(1 / PAPER_SPEED_M_S, none, 0.001),
             # The peak falls a little faster than the energy, because the wave also spreads in time.
-            Law(-2.3 * PAPER_DECAY_PER_M, none),
+            Law(-2.3 * PAPER_DECAY_PER_M, none, 0.25),
             None,
             np.ones((len(FREQS_HZ), channels * (channels - 1) // 2), complex),
         )
@@ -105,7 +111,7 @@ class Floor:
     def to_json(self) -> dict[str, Any]:
         laws = {"energy": self.energy, "onset": self.onset, "peak": self.peak}
         return {
-            **{k: {"per_m": v.per_m, "offsets": v.offsets.tolist()} for k, v in laws.items()},
+            **{k: asdict(v) | {"offsets": v.offsets.tolist()} for k, v in laws.items()},
             "speed_m_s": self.speed_m_s,
             "mountings": np.round([self.mountings.real, self.mountings.imag], 3).tolist(),
         }
@@ -113,8 +119,8 @@ class Floor:
     @classmethod
     def from_json(cls, values: Mapping[str, Any]) -> "Floor":
         energy, onset, peak = (
-            Law(float(values[name]["per_m"]), np.array(values[name]["offsets"], float))
-            for name in ("energy", "onset", "peak")
+            Law(float(law["per_m"]), np.array(law["offsets"], float), float(law["spread"]))
+            for law in (values["energy"], values["onset"], values["peak"])
         )
         real, imaginary = np.array(values["mountings"], float)
         return cls(energy, onset, peak, values["speed_m_s"], real + 1j * imaginary)
@@ -124,7 +130,7 @@ class Floor:
         laws = (self.energy, self.onset, self.peak)
         return (
             all(law.offsets.shape == (channels,) for law in laws)
-            and all(np.isfinite(law.offsets + law.per_m).all() for law in laws)
+            and all(np.isfinite(law.offsets + law.per_m).all() and law.spread > 0 for law in laws)
             and self.mountings.shape == Floor.typical(channels).mountings.shape
             and bool(np.isfinite(self.mountings).all())
             and (self.speed_m_s is None or self.speed_m_s > 0)

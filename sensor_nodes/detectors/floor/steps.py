@@ -14,13 +14,16 @@ from sensor_nodes.detectors.floor.track import FRAME_HZ, Track, frames
 from sensor_nodes.stream import Floats
 
 CADENCE_S = (0.33, 1.3)
+COARSE_HZ = 300
 _SHARP_HZ = (40, 140)
 _MARGIN_S = 0.5
 _APART_S = 0.26
 _LULL_S = (0.18, 0.3)
-_LEAST_LEVEL_DB = 6.0
+_LEAST_LEVEL_DB = 7.0
+_LEAST_COARSE_LEVEL_DB = 11.0
+"""A frame of a slow converter holds so few samples that its noise alone peaks higher."""
 _LEAST_RISE_DB = 6.0
-_PATTER_DB = 4.0
+_PATTER_DB = 7.5
 _ALIKE_DB = 18.0
 _WALK_STEPS = 4
 _EVEN_PACE = 1.5
@@ -40,8 +43,9 @@ class Knock:
 def find_knocks(track: Track, span: range) -> list[Knock]:
     """Above 40 Hz a floor rings too briefly to run one step into the next."""
     margin = frames(_MARGIN_S)
+    least_db = _LEAST_COARSE_LEVEL_DB if track.info.rate_hz < COARSE_HZ else _LEAST_LEVEL_DB
     level_db = envelope_db(track, span.start, span.stop) if span else np.zeros(0)
-    if level_db.max(initial=0) < _LEAST_LEVEL_DB:
+    if level_db.max(initial=0) < least_db:
         return []
     wave = track.wave(span.start - margin, span.stop + margin)
     sharp = signal.sosfilt(_sharp_filter(track.rate_hz, track.info.rate_hz), wave, axis=0)
@@ -50,7 +54,7 @@ def find_knocks(track: Track, span: range) -> list[Knock]:
     peaks = sharp_db == maximum_filter1d(sharp_db, 2 * frames(_APART_S) + 1)
     near, far = map(frames, _LULL_S)
     knocks = []
-    for index in np.flatnonzero(peaks[margin:-margin] & (level_db >= _LEAST_LEVEL_DB)):
+    for index in np.flatnonzero(peaks[margin:-margin] & (level_db >= least_db)):
         at = index + margin
         if sharp_db[at] - sharp_db[at - far : at].min() >= _LEAST_RISE_DB:
             beside_db = max(

@@ -5,19 +5,19 @@ from pathlib import Path
 
 import voluptuous as vol
 
-from sensor_nodes.detectors.floor.boosting import TreeTrainer, tree_judge
 from sensor_nodes.detectors.floor.calibration import calibrate
 from sensor_nodes.detectors.floor.detector import FloorDetector
-from sensor_nodes.detectors.floor.envelope import EnvelopeMethod
 from sensor_nodes.detectors.floor.positions import Way
-from sensor_nodes.detectors.floor.track import Conditioning
+from sensor_nodes.detectors.geophone.ensemble import (
+    CONDITIONING,
+    EnsembleTrainer,
+    ensemble_judge,
+    envelope_method,
+)
 from sensor_nodes.detectors.geophone.paper import PaperMethod, markov_judge
 from sensor_nodes.detectors.geophone.paper_training import PaperTrainer
 from sensor_nodes.detectors.plugin import Detector, DetectorPlugin, Setup, Trainer
 from sensor_nodes.stream import Signal
-
-CONDITIONING = Conditioning(rate_hz=600, highpass_hz=3)
-envelope_method = partial(EnvelopeMethod, CONDITIONING)
 
 _SCHEMA = vol.Schema(
     {
@@ -36,13 +36,11 @@ def _create(setup: Setup) -> Detector:
         way = Way.ENERGY if chosen == "recipe" else Way(chosen)
         return FloorDetector(setup, PaperMethod(), markov_judge(setup.model), way=way)
     way = Way.WAVES if chosen == "recipe" else Way(chosen)
-    return FloorDetector(setup, envelope_method(), tree_judge(setup.model), way=way)
+    return FloorDetector(setup, envelope_method(), ensemble_judge(setup.model), way=way)
 
 
 def _trainer(recipe: str, seed: int) -> Trainer:
-    if recipe == "paper":
-        return PaperTrainer(seed)
-    return TreeTrainer("geophone", recipe, envelope_method, seed)
+    return PaperTrainer(seed) if recipe == "paper" else EnsembleTrainer(seed)
 
 
 PLUGIN = DetectorPlugin(

@@ -1,15 +1,20 @@
 """The geophone's models: from real falls, real walks and simulated rooms together."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
+import numpy as np
+
+from sensor_nodes.detectors.floor.examples import SIMULATED
 from sensor_nodes.detectors.geophone import PLUGIN
 from sensor_nodes.detectors.model import Credit, Model
 from sensor_nodes.detectors.plugin import Clip
 from sensor_nodes.simulation.floor.rigs import GeophoneRig
 from sensor_nodes.simulation.rig import Rig
 from sensor_nodes.simulation.story import FALLS, Activity, Room
+from sensor_nodes.stream import Recording
 from sensor_nodes.training.dataset import read_dataset
 from sensor_nodes.training.fitting import train
 from sensor_nodes.training.floor_takes import OTHERS, faulty, simulated_clips
@@ -41,10 +46,37 @@ def simulated(recipe: str) -> list[Clip]:
     return [*clips, *(faulty(clip, seed) for seed, clip in enumerate(still))]
 
 
+def crowded(takes: Sequence[Clip]) -> Iterator[Clip]:
+    """Real takes with a real walk before them or real getting up after them.
+
+    The acted falls all end in stillness, which a model must not come to rely on.
+    """
+    rng = np.random.default_rng(0)
+    busy = [clip for clip in takes if clip.columns["activity"] in ("walk", "get_up_after_fall")]
+    for index in rng.permutation(len(takes))[: len(takes) // 2]:
+        clip, other = takes[index], busy[rng.integers(len(busy))]
+        take, added = clip.load(), other.load().samples.astype(float)
+        samples = take.samples - np.median(take.samples)
+        peak, rate_hz = int(np.abs(samples).argmax()), take.info.rate_hz
+        added = added - np.median(added)
+        added *= min(1, rng.uniform(0.1, 0.5) * np.abs(samples).max() / np.abs(added).max())
+        apart = round(rng.uniform(0.6, 1.5) * rate_hz)
+        if rng.random() < 0.3:
+            before = samples[: max(0, peak - apart)]
+            before += added[: len(before)]
+        else:
+            start = min(len(samples), peak + apart)
+            samples = np.concatenate([samples[:start], added[: round(2.5 * rate_hz)]])
+        columns = {**clip.columns, "origin": SIMULATED, "impact_s": str(peak / rate_hz)}
+        mixed = partial(Recording, take.info, samples)
+        yield Clip(f"{clip.name}+{other.name}", clip.is_fall, mixed, columns)
+
+
 def build(data_dir: Path) -> Iterator[Model]:
-    real = [*real_falls(data_dir), *real_walks(data_dir)]
+    takes, walks = real_falls(data_dir), real_walks(data_dir)
     for recipe in PLUGIN.recipes:
-        model = train(PLUGIN, [*real, *simulated(recipe)], recipe=recipe, seed=0)
+        mixed = crowded(takes) if recipe == "envelope" else ()
+        model = train(PLUGIN, [*takes, *walks, *mixed, *simulated(recipe)], recipe=recipe, seed=0)
         yield replace(model, trained_on=_CREDITS)
 
 

@@ -1,0 +1,69 @@
+"""Position errors in simulated rooms of 3 x 4.8 m with three geophones."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from sensor_nodes.detectors.floor.positions import Way
+from sensor_nodes.detectors.geophone import PLUGIN
+from sensor_nodes.detectors.plugin import observe
+from sensor_nodes.observation import Kind
+from sensor_nodes.simulation.floor.rigs import GeophoneRig
+from sensor_nodes.simulation.rig import record
+from sensor_nodes.simulation.scenarios import tell
+from sensor_nodes.simulation.stage import draw_room
+from sensor_nodes.simulation.story import Activity, Room, Story, footfalls
+from sensor_nodes.stream import Recording
+from sensor_nodes.training.floor_takes import heel_drops
+from sensor_nodes.training.progress import progress
+
+ROOMS = range(1000, 1024)
+FALLS_PER_ROOM = 6
+
+
+def unequal_rig(room: Room) -> GeophoneRig:
+    """With gains of -3, 0 and +3 dB, in an order of the room's own."""
+    rig = GeophoneRig(room, seed=room.seed, gain_spread=0)
+    rig.sensors.gains = 10 ** (np.random.default_rng(room.seed).permutation([-3, 0, 3]) / 20)
+    return rig
+
+
+def errors_m(
+    story: Story, take: Recording, way: Way, calibration: Mapping[str, Any]
+) -> Iterator[tuple[Kind, float, bool]]:
+    """For each fall and step found: its error, infinite without a position, and if it is sure."""
+    truths = [(Kind.FALL, fall.end_s, fall.end_m, 1.0) for fall in story.falls]
+    for walk in (action for action in story.actions if action.activity is Activity.WALK):
+        truths += [(Kind.STEP, time_s, at_m, 0.2) for time_s, at_m in footfalls(walk)]
+    detector = PLUGIN.start(take.info, options={"positions": way.value}, calibration=calibration)
+    for seen in observe(detector, take):
+        for kind, time_s, at_m, within_s in truths:
+            if seen.kind is kind and abs(seen.time_s - time_s) < within_s:
+                error_m = math.dist(seen.position_m, at_m) if seen.position_m else math.inf
+                yield kind, error_m, not seen.uncertain
+
+
+def main() -> None:
+    assert PLUGIN.calibrate is not None
+    found = defaultdict(list)
+    for room in map(draw_room, progress(ROOMS, "Playing", "room")):
+        rigs = {"within 1 dB": GeophoneRig(room, seed=room.seed), "6 dB apart": unequal_rig(room)}
+        for gains, rig in rigs.items():
+            values = PLUGIN.calibrate(heel_drops(rig, room, seed=0)).values
+            for seed in range(FALLS_PER_ROOM):
+                story = tell("any_fall", room, seed=seed, lead_s=2, tail_s=1)
+                take = record(rig, story)
+                for way in Way if gains == "within 1 dB" else [Way.WAVES]:
+                    for state, calibration in (("yes", values), ("no", {})):
+                        for kind, *result in errors_m(story, take, way, calibration):
+                            found[way.value, gains, state, kind.value].append(result)
+    print("| Way | Gains | Calibrated | Of | Count | Within 20 cm | Median | Sure |")
+    for key, results in sorted(found.items()):
+        error_m, sure = np.transpose(results)
+        print(
+            f"| {' | '.join(key)} | {len(results)} | {np.mean(error_m <= 0.2):.0%} "
+            f"| {np.median(error_m):.2f} m | {sure.mean():.0%} |"
+        )
