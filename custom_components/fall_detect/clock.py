@@ -37,5 +37,10 @@ class Clock:
         return wall_time(self.epoch_s + at_s)
 
 
+def steady_s() -> float:
+    """For what belongs to no one room."""
+    return monotonic()
+
+
 def wall_time(timestamp_s: float) -> datetime:
     return dt_util.utc_from_timestamp(round(timestamp_s))

@@ -23,8 +23,11 @@ def _fields(kind: Any) -> list[tuple[str, Any, bool]]:
 
 
 def _decode(kind: Any, value: object, name: str) -> Any:
-    if kind is Any or (kind in (str, bool, int) and type(value) is kind):
+    if kind is Any or (kind in (bool, int) and type(value) is kind):
         return value
+    if kind is str and isinstance(value, str):
+        # JSON can hold half a surrogate pair, which could never be stored.
+        return value.encode(errors="replace").decode()
     if kind is float and isinstance(value, int | float) and not isinstance(value, bool):
         if abs(value) < 1e15 and math.isfinite(value):
             return float(value)

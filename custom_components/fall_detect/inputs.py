@@ -93,7 +93,9 @@ class Inputs:
             reason = f"{state.name} called for help."
             room.act(lambda now_s: room.alarm.call_for_help(now_s, reason), state.context)
         if entity_id in room.options.fall_inputs:
-            room.observe([Observation(entity_id, Kind.FALL, now_s, FALL_CONFIDENCE)])
+            # Straight to the alarm, even while the room is starting: nothing would replay it.
+            fall = Observation(entity_id, Kind.FALL, now_s, FALL_CONFIDENCE)
+            room.act(lambda now_s: room.alarm.observe(now_s, [fall]), state.context)
         if entity_id in room.options.activity_inputs:
             room.observe([Observation(entity_id, Kind.MOTION, now_s)])
 

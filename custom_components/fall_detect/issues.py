@@ -12,7 +12,6 @@ from homeassistant.util import dt as dt_util
 from .clock import wall_time
 from .const import DOMAIN
 from .link import CertificateError, ProtocolError, TokenError, WrongNodeError
-from .listeners import is_heard
 from .markdown import escaped
 
 if TYPE_CHECKING:
@@ -93,7 +92,7 @@ class Issues:
         if room.storage.failing:
             yield Issue("store_error")
         assert room.started_s is not None
-        if now_s - room.started_s >= UNHEARD_AFTER_S and not is_heard(room):
+        if now_s - room.started_s >= UNHEARD_AFTER_S and not room.supervision.heard:
             yield Issue("nobody_listens")
         unanswered = [i for i in room.alarm.state.history if i.learning and i.outcome is None]
         for incident in unanswered[-QUESTIONS_LIMIT:]:

@@ -9,7 +9,7 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.target import TargetSelection, async_extract_referenced_entity_ids
 from homeassistant.util.hass_dict import HassKey
 
-from . import clock
+from .clock import steady_s
 from .const import DOMAIN, EVENT_INCIDENT
 from .payload import identity
 from .targets import targeted_entry_ids
@@ -27,8 +27,8 @@ ALARM_ENTITIES = ("fall", "fall_status", "fall_incident")
 def is_heard(room: Room) -> bool:
     hass = room.hass
     scan = hass.data.get(SCAN)
-    if scan is None or clock.monotonic() - scan[0] >= SCAN_EVERY_S:
-        scan = hass.data[SCAN] = (clock.monotonic(), *_scan(hass))
+    if scan is None or steady_s() - scan[0] >= SCAN_EVERY_S:
+        scan = hass.data[SCAN] = (steady_s(), *_scan(hass))
     _, events, watched = scan
     alarm = {"type": "alarm", **identity(room)}
     filters = (trigger.get("event_data") or {} for trigger in events)

@@ -21,6 +21,7 @@ from .const import CONF_KEY, DOMAIN, EVENT_INCIDENT
 from .inactivity import Inactivity
 from .inputs import Inputs
 from .learning import Learning
+from .listeners import is_heard
 from .node import Node
 from .options import Options
 from .payload import incident_event
@@ -35,7 +36,7 @@ TICK_S = 5.0
 REPLAY_WAIT_S = 5.0
 """After a start, deadlines wait this long for nodes to replay a recovery."""
 CHECKPOINT_S = 600.0
-RETRY_WRITE_S = 10.0
+RETRY_WRITE_S = 30.0
 WRITE_WAIT_S = 5.0
 
 
@@ -90,7 +91,7 @@ class Room:
         self._links = [self.background(node.link.run(), "link") for node in self.nodes]
         for cancel in (
             async_track_time_interval(
-                hass, self._tick, timedelta(seconds=TICK_S), cancel_on_shutdown=True
+                hass, self._interval, timedelta(seconds=TICK_S), cancel_on_shutdown=True
             ),
             hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self.async_stop),
             async_at_started(hass, self._started),
@@ -208,7 +209,15 @@ class Room:
         self.sensors_changed()
 
     @callback
-    def _tick(self, _: datetime | None = None) -> None:
+    def _interval(self, _: datetime) -> None:
+        # Only here, where a fault in reading people's automations cannot reach a link or a timer.
+        try:
+            self.supervision.heard = is_heard(self)
+        finally:
+            self._tick()
+
+    @callback
+    def _tick(self) -> None:
         if self._stopped:
             return
         now_s = self.clock.now_s

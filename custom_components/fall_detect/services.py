@@ -33,7 +33,7 @@ def _text(limit: int) -> Callable[[Any], str | None]:
     return lambda value: None if value is None else cv.string(value).strip()[:limit] or None
 
 
-def _up_to(most: float) -> probatio.All:
+def _up_to(most: float) -> Callable[[Any], Any]:
     return probatio.All(probatio.Coerce(float), probatio.Range(min=0, max=most))
 
 

@@ -33,6 +33,8 @@ class Supervision:
         self._trouble_s = 0.0
         self._ticked_s = room.clock.now_s
         self.problems: tuple[Problem, ...] = ()
+        self.heard = True
+        """Some automation listens to the alarm."""
         self.settling = True
         """It is too early to say that the problems are any."""
 

@@ -78,7 +78,7 @@ async def test_walking_away_clears(home, node, entry):
     await node.fall()
     await home.becomes("suspected")
     await home.skip(12)
-    for step in node.walk(ended_s=2.5):
+    for step in node.walk(ended_s=4):
         await node.send(step)
     await home.becomes("clear")
     assert home.events[-1]["outcome"] == "recovered"

@@ -41,7 +41,7 @@ async def test_an_unwritable_store_does_not_stop_the_alarm(home, node, entry):
     assert "store_error" in home.issues
 
     home.store(entry).rmdir()
-    await home.skip(11)
+    await home.skip(31)
     await until(lambda: node.acks)
     await home.skip(1)
     assert (home.state(PROBLEM), "store_error" in home.issues) == ("off", False)

@@ -3,11 +3,13 @@
 import math
 from itertools import combinations
 
-from .incident import Incident
+from .incident import Incident, Status
 from .observation import Kind, Observation
-from .walk import AWAY_M, NEAR_M, Walk, judge_steps, sustained_s
+from .walk import AWAY_M, HOLD_S, NEAR_M, Walk, judge_steps, sustained_s
 from .watch import Watch
 
+FOLLOWED = 100
+"""After the alarm has sounded, only so many observations are judged, however long it lasts."""
 BOUNCE_S = 1.0
 """Limbs land for this long after the trunk."""
 WALKING_LAG_S = 2.0
@@ -20,6 +22,10 @@ def walk_away(incident: Incident, watch: Watch, *, lives_alone: bool) -> Walk:
     if not first.comparable(last):
         return Walk()
     movement = watch.movement_after(first)
+    if incident.status is Status.SUSPECTED:
+        movement = [m for m in movement if m.at_s <= incident.walk_by_s + HOLD_S]
+    else:
+        movement = movement[-FOLLOWED:]
     boots = {said.boot for said in incident.evidence_of(first)}
     unbroken = [m for m in movement if watch.unbroken(m, first, boots)]
     placed = sorted((s for s in incident.evidence if s.trusted_m), key=lambda s: -s.confidence)

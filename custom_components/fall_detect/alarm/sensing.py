@@ -38,7 +38,7 @@ class Sensing:
         """When `advance` next has something to do."""
         times_s = [said.at_s + PENDING_S for said in self.state.pending]
         if self.state.incident:
-            times_s += [self.state.incident.due_s, self._walk_due_s]
+            times_s += [self._deadline_s(self.state.incident), self._walk_due_s]
         return min(times_s, default=None)
 
     def set_sensors(self, now_s: float, sensors: Iterable[Sensor]) -> None:
@@ -60,14 +60,16 @@ class Sensing:
                 continue
             if said.key in state.seen or any(said.key == old.key for old in state.pending):
                 continue
+            matters = probability(said) >= self.settings.weights.agrees
             if said.at_s - examined_s > SAME_EVENT_S:
-                # Each fall of a replay gets its own chance to have ended in a recovery.
                 self._weigh_pending(now_s)
-                self._follow(now_s)
+                # Each fall of a replay gets its own chance to have ended in a recovery.
+                if matters:
+                    self._follow(now_s)
                 self._expire(now_s, min(now_s, said.at_s))
             examined_s = said.at_s
             state.pending.append(said)
-            if probability(said) >= self.settings.weights.agrees:
+            if matters:
                 state.seen.append(said.key)
         del state.seen[:-SEEN_LIMIT]
         return self.advance(now_s)
@@ -77,13 +79,14 @@ class Sensing:
         self._weigh_pending(now_s)
         self._follow(now_s)
         self._expire(now_s, now_s)
-        if (incident := self.state.incident) and now_s >= incident.due_s:
+        if (incident := self.state.incident) and now_s >= self._deadline_s(incident):
             self._time_out(now_s, incident)
-        incident = self.state.incident
-        since_s = min(now_s - 2 * PENDING_S, incident.at_s if incident else math.inf)
-        if self.watch.forget_movement(since_s) and incident:
-            incident.someone_else = True
         return self.ledger.take()
+
+    def _deadline_s(self, incident: Incident) -> float:
+        """A walk that came just in time gets its hold."""
+        held = incident.status is Status.SUSPECTED and self._walk_due_s < math.inf
+        return incident.due_s + HOLD_S * held
 
     def _sound(self, now_s: float, incident: Incident, reason: str, by: str | None = None) -> None:
         incident.status = Status.ALARM
@@ -167,6 +170,7 @@ class Sensing:
         falls = sorted((*incident.falls, lead), key=lambda fall: fall.at_s)
         incident.falls = (falls[0], *falls[1:][1 - FALLS_LIMIT :])
         incident.walked_away = False
+        incident.learning &= learning
         self._claim(incident, lead)
         if incident.status is Status.ACKNOWLEDGED:
             self._sound(now_s, incident, f"{verdict.reason} That is a further fall.")
@@ -190,18 +194,20 @@ class Sensing:
 
     def _follow(self, now_s: float) -> None:
         """Apply the walk-away rule."""
-        self._walk_due_s = math.inf
+        held_s, self._walk_due_s = self._walk_due_s, math.inf
         incident = self.state.incident
         if not incident or not incident.falls or incident.someone_else or incident.walked_away:
             return
         walk = walk_away(incident, self.watch, lives_alone=self.settings.lives_alone)
         suspected = incident.status is Status.SUSPECTED
+        # While suspected, a step that is still on its way may explain the others.
         if walk.someone_else and not suspected:
             incident.someone_else = True
         if walk.away_s is None or (suspected and walk.away_s > incident.walk_by_s):
             return
-        if now_s < walk.away_s + HOLD_S and not (suspected and now_s >= incident.due_s):
-            self._walk_due_s = walk.away_s + HOLD_S
+        # Steps are reported seconds late, so the hold counts from their arrival.
+        if now_s < (held_s := min(held_s, now_s + HOLD_S, walk.away_s + PROMPT_S)):
+            self._walk_due_s = held_s
             return
         incident.walked_away = True
         if suspected:
@@ -221,6 +227,10 @@ class Sensing:
                 self._claim(incident, lead)
                 self.ledger.close(now_s, incident, Outcome.UNCONFIRMED, Change.IGNORED)
         self.state.pending = [s for s in self.state.pending if horizon_s < s.at_s + PENDING_S]
+        following = self.state.incident
+        since_s = min(horizon_s - 2 * PENDING_S, following.at_s if following else math.inf)
+        if self.watch.forget_movement(since_s) and following:
+            following.someone_else = True
 
     def _time_out(self, now_s: float, incident: Incident) -> None:
         if incident.status is Status.ALARM:

@@ -8,20 +8,28 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from statistics import median
+from statistics import fmean, median_low
 
 from .observation import Observation, Point
 
 NEAR_M = 1.2
 """A first stride from where the body lay, with the error of both positions."""
+GOT_UP_M = 1.5
+"""The same, just after the thuds of getting up there."""
+GET_UP_S = 7.0
 AWAY_M = 1.4
 SUMMED_M = 3.2
 PROGRESS_M = 0.9
-IN_PLACE_M = 0.6
+IN_PLACE_M = 0.9
 ARRIVAL_M = 0.85
+SLOWEST_ARRIVAL_S = 1.0
+APPROACH_M = 0.55
 PAUSE_S = 2.0
 CADENCE_S = (0.38, 1.5)
 PATTER_S = 0.32
+UNEVEN = 0.3
+SURE_STEP = 0.78
+"""A detector that catches every other paw makes a pet seem slow, but is unsure of those steps."""
 HOLD_S = 2.0
 """How long after a walk's deciding step other steps may still speak against it."""
 SUSTAINED_S = 3.5
@@ -43,10 +51,14 @@ def judge_steps(steps: Sequence[Observation], spot_m: Point) -> Walk:
     for track in tracks:
         if away_s is not None and track[0].at_s > away_s:
             break
-        if _begins_elsewhere(track, spot_m):
+        if _opens_with_stray(track, spot_m):
+            strays_s.append(track.pop(0).at_s)
+        reach_m = _reach_m(track, steps, spot_m)
+        if _begins_elsewhere(track, spot_m, reach_m):
             strays_s += [step.at_s for step in track]
         elif away_s is None:
-            away_s = _led_away_s(track, steps, spot_m)
+            strays_s += [step.at_s for step in _approach(track, spot_m)]
+            away_s = _led_away_s(track, steps, spot_m, reach_m)
             if away_s is None and track is not tracks[-1]:
                 # Whatever went off without a human walk may come back and leave again.
                 strays_s += [s.at_s for s in track if _distance_m(s, spot_m) > AWAY_M]
@@ -97,46 +109,94 @@ def _tracks(steps: Sequence[Observation]) -> tuple[list[list[Observation]], list
     return tracks, jumps
 
 
-def _begins_elsewhere(track: Sequence[Observation], spot_m: Point) -> bool:
-    if len(track) >= 3 and not any(step.trusted_m for step in track[:3]) and _human(track[:3]):
-        return True
-    first_m = _distance_m(track[0], spot_m)
-    if first_m > NEAR_M:
-        return True
-    # From a door close by, someone arrives in two or three steps.
+def _opens_with_stray(track: Sequence[Observation], spot_m: Point) -> bool:
+    """A misplaced thud: the next one is in place, and too late to be a walker's next step."""
     return (
-        first_m > ARRIVAL_M
-        and len(track) >= 2
-        and track[1].at_s - track[0].at_s <= 1.0
-        and _distance_m(track[1], spot_m) < first_m
-        and min(_distance_m(step, spot_m) for step in track[1:3]) < first_m - 0.3
+        len(track) >= 2
+        and _distance_m(track[0], spot_m) > NEAR_M
+        and 0 < _distance_m(track[1], spot_m) <= IN_PLACE_M
+        and track[1].at_s - track[0].at_s > SLOWEST_ARRIVAL_S
     )
 
 
-def _human(steps: Sequence[Observation]) -> bool:
+def _reach_m(track: Sequence[Observation], steps: Sequence[Observation], spot_m: Point) -> float:
+    """How far from the fall this track may begin."""
+    began_s = track[0].at_s
+    thuds = [
+        step for step in steps if began_s - GET_UP_S <= step.at_s < began_s and step.position_m
+    ]
+    got_up = len(thuds) >= 2 and all(_distance_m(step, spot_m) <= IN_PLACE_M for step in thuds)
+    return GOT_UP_M if got_up else NEAR_M
+
+
+def _begins_elsewhere(track: Sequence[Observation], spot_m: Point, reach_m: float) -> bool:
+    if len(track) >= 3 and not any(step.trusted_m for step in track[:3]) and _paced(track[:3]):
+        return True
+    distances_m = [_distance_m(step, spot_m) for step in track]
+    if distances_m[0] > reach_m:
+        return True
+    # From a door close by, someone arrives in two or three steps.
+    return (
+        distances_m[0] > ARRIVAL_M
+        and len(track) >= 2
+        and track[1].at_s - track[0].at_s <= SLOWEST_ARRIVAL_S
+        and distances_m[1] < distances_m[0]
+        and min(distances_m[1:3]) < distances_m[0] - 0.3
+    )
+
+
+def _approach(track: Sequence[Observation], spot_m: Point) -> list[Observation]:
+    """Four evenly paced steps that come ever closer, wherever their track seemed to begin."""
+    for first in range(len(track) - 3):
+        run = list(track[first : first + 4])
+        distances_m = [_distance_m(step, spot_m) for step in run]
+        closing = all(far_m > near_m > 0 for far_m, near_m in pairwise(distances_m))
+        if closing and distances_m[0] - distances_m[-1] >= APPROACH_M and _paced(run):
+            return run
+    return []
+
+
+def _paced(steps: Sequence[Observation]) -> bool:
+    """At a human cadence, and evenly. A missed step doubles a gap."""
     gaps_s = [b.at_s - a.at_s for a, b in pairwise(steps)]
-    quick = sum(gap_s < PATTER_S for gap_s in gaps_s)
-    return CADENCE_S[0] <= median(gaps_s) <= CADENCE_S[1] and quick <= len(gaps_s) // 4
+    usual_s = median_low(gaps_s)
+    odd = sum(
+        gap_s < PATTER_S or min(abs(gap_s / usual_s - 1), abs(gap_s / usual_s - 2)) > UNEVEN
+        for gap_s in gaps_s
+        if usual_s
+    )
+    return CADENCE_S[0] <= usual_s <= CADENCE_S[1] and odd <= len(gaps_s) // 4
 
 
 def _led_away_s(
-    track: Sequence[Observation], steps: Sequence[Observation], spot_m: Point
+    track: Sequence[Observation], steps: Sequence[Observation], spot_m: Point, reach_m: float
 ) -> float | None:
-    placed = [(step, step.trusted_m) for step in track if step.trusted_m]
-    distances_m = [math.dist(at_m, spot_m) for _, at_m in placed]
+    placed = [step for step in track if step.trusted_m]
+    distances_m = [_distance_m(step, spot_m) for step in placed]
     for end in range(2, len(placed)):
-        last = placed[end][0]
+        last = placed[end]
         if distances_m[end] < AWAY_M or sum(distances_m[end - 2 : end + 1]) < SUMMED_M:
             continue
         starts = [
-            placed[start][0]
+            placed[start]
             for start in range(max(0, end - 10), end - 1)
-            if distances_m[start] <= min(NEAR_M, distances_m[end] - PROGRESS_M)
+            if distances_m[start] <= min(reach_m, distances_m[end] - PROGRESS_M)
         ]
         if not starts:
             continue
-        around = [s for s in steps if starts[-1].at_s <= s.at_s <= last.at_s + HOLD_S]
-        after_m = [s.trusted_m for s in around if s.at_s > last.at_s and s.trusted_m]
-        if _human(around) and all(math.dist(at_m, spot_m) > IN_PLACE_M for at_m in after_m):
+        walk = [step for step in steps if starts[-1].at_s <= step.at_s <= last.at_s + HOLD_S]
+        human = _paced(walk) and fmean(step.confidence for step in walk) >= SURE_STEP
+        after = [step for step in walk if step.at_s > last.at_s and step.trusted_m]
+        stays_away = all(_distance_m(step, spot_m) > IN_PLACE_M for step in after)
+        if human and stays_away and _left_the_thuds(last, steps, starts[-1].at_s):
             return last.at_s
     return None
+
+
+def _left_the_thuds(last: Observation, steps: Sequence[Observation], began_s: float) -> bool:
+    """If the fall's own position is off, the knocks of a struggle show where the body is."""
+    thuds_m = [step.trusted_m for step in steps if step.at_s < began_s and step.trusted_m]
+    if len(thuds_m) < 2:
+        return True
+    x_m, y_m = (median_low(axis_m) for axis_m in zip(*thuds_m, strict=True))
+    return _distance_m(last, (x_m, y_m)) >= AWAY_M

@@ -82,8 +82,8 @@ class Report:
     def __post_init__(self) -> None:
         if not 0 <= self.confidence <= 1:
             raise ValueError("confidence is not a probability")
-        if not 0 <= self.seq < 2**63 or self.age_s > 1e9:
-            raise ValueError("seq or age_s is out of range")
+        if not 0 <= self.seq < 2**63 or max(self.age_s, abs(self.uptime_s)) > 5e8:
+            raise ValueError("seq, age_s or uptime_s is out of range")
 
 
 @dataclass(frozen=True, slots=True)

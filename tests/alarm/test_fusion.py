@@ -1,0 +1,134 @@
+from dataclasses import replace
+
+import pytest
+
+from custom_components.fall_detect.alarm import Health, Sensitivity, Sensor
+from custom_components.fall_detect.alarm.rooms import felt, search_order
+from tests.alarm.stage import AWAY, FLOOR, MIC, SPEAKER, Room
+
+
+def test_agreement_shortens_the_wait():
+    room = Room(FLOOR, SPEAKER)
+    room.fall()
+    room.wait(0.5)
+    room.fall(at=None, sensor="speaker", confidence=0.8)
+    room.wait(21)
+    assert room.changes == ["suspected", "alarm"]
+    assert room.last.reason == (
+        "Floor sensed a fall (97%) and Speaker sensed a fall (80%). Nobody walked away."
+    )
+
+
+def test_sound_needs_agreement_and_says_why_it_was_dropped():
+    room = Room(SPEAKER, MIC)
+    room.fall(at=None, sensor="mic", confidence=0.99)
+    room.wait(60)
+    assert room.changes == ["ignored"]
+    assert room.last.reason == (
+        "Mic sensed a fall (99%). It needs agreement, and Speaker sensed no fall."
+    )
+
+
+@pytest.mark.parametrize(("apart_s", "status"), [(1, "alarm"), (6, "clear")])
+def test_a_possible_fall_at_the_same_time_is_agreement(apart_s, status):
+    room = Room(SPEAKER, MIC)
+    room.fall(at=None, sensor="mic")
+    room.wait(apart_s)
+    room.fall(at=None, kind="impact", sensor="speaker", confidence=0.3)
+    room.wait(60)
+    assert room.status == status
+
+
+@pytest.mark.parametrize("health", [Health.FAILED, Health.UNREACHABLE, Health.DEGRADED])
+@pytest.mark.parametrize("noticed_s", [0, 25])
+def test_a_sensor_that_is_not_healthy_never_vetoes(health, noticed_s):
+    room = Room(SPEAKER, MIC)
+    room.fall(at=None, sensor="mic", confidence=0.6)
+    room.wait(noticed_s)
+    room.sensors(replace(SPEAKER, health=health), MIC)
+    room.wait(31 - noticed_s)
+    assert room.status == "alarm"
+
+
+def test_two_microphones_do_not_outvote_a_better_sensor():
+    second = replace(MIC, id="mic2")
+    for sensors, status in (((MIC, second, FLOOR), "clear"), ((MIC, second), "alarm")):
+        room = Room(*sensors)
+        room.fall(at=None, sensor="mic")
+        room.fall(at=None, sensor="mic2")
+        room.wait(60)
+        assert room.status == status
+
+
+def test_no_sensor_vetoes_a_confident_fall():
+    room = Room(FLOOR, SPEAKER, Sensor("wifi", "WiFi"), MIC)
+    room.fall(confidence=0.9)
+    room.walking(8)
+    room.wait(20)
+    assert room.status == "alarm"
+
+
+@pytest.mark.parametrize(("walking", "status"), [(0, "alarm"), (4, "clear")])
+def test_what_follows_decides_a_disputed_fall(walking, status):
+    room = Room(FLOOR, SPEAKER)
+    room.fall(at=None, sensor="speaker", confidence=0.7)
+    room.walking(walking)
+    room.wait(31)
+    assert room.status == status
+    if status == "clear":
+        assert room.last.outcome == "unconfirmed"
+        assert room.last.reason == (
+            "Speaker sensed a fall (70%). It was dropped because Floor sensed no fall. "
+            "Somebody walked about afterwards."
+        )
+
+
+def test_a_lone_sensor_is_never_dropped():
+    room = Room(SPEAKER)
+    room.fall(at=None, sensor="speaker", confidence=0.35)
+    room.walking(8)
+    room.wait(20)
+    assert room.status == "alarm"
+
+
+def test_two_possible_falls_add_up():
+    room = Room(FLOOR, SPEAKER)
+    room.fall(kind="impact", confidence=0.45)
+    assert room.status == "clear"
+    room.fall(at=None, kind="impact", sensor="speaker", confidence=0.4)
+    room.wait(31)
+    assert room.status == "alarm"
+
+
+def test_another_sensors_position_serves_the_walk_away_rule():
+    room = Room(FLOOR, SPEAKER)
+    room.fall(at=None, sensor="speaker")
+    room.fall(kind="impact", confidence=0.05)
+    room.steps(*AWAY)
+    room.wait(31)
+    assert room.last.outcome == "recovered"
+
+
+@pytest.mark.parametrize(
+    ("kind", "confidence", "suspecting"),
+    [
+        ("impact", 0.1, []),
+        ("impact", 0.3, ["high"]),
+        ("fall", 0.6, ["normal", "high"]),
+        ("fall", 0.8, ["low", "normal", "high"]),
+    ],
+)
+def test_sensitivity(kind, confidence, suspecting):
+    rooms = {level: Room(sensitivity=level) for level in Sensitivity}
+    for room in rooms.values():
+        room.fall(kind=kind, confidence=confidence)
+    assert [level for level, room in rooms.items() if room.status == "suspected"] == suspecting
+
+
+def test_the_room_that_felt_it_best_comes_first():
+    rooms = {name: Room() for name in ("Hall", "Kitchen", "Bedroom", "Bath")}
+    rooms["Hall"].fall(confidence=0.99, uncertain=True)
+    rooms["Kitchen"].fall(confidence=0.8, age_s=3.4)
+    rooms["Bedroom"].fall(age_s=7)
+    own, *others = (felt(name, room.alarm.incident, room.now_s) for name, room in rooms.items())
+    assert search_order(own, others) == ["Kitchen", "Hall"]
