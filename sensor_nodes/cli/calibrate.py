@@ -12,13 +12,13 @@ from typing import Any
 
 import aiohttp
 
+from sensor_nodes.cli.running_node import connected
 from sensor_nodes.cli.settings_option import add_settings_option
 from sensor_nodes.errors import InputError
 from sensor_nodes.node.calibration import LONGEST_SPOT_S
-from sensor_nodes.node.identity import load_identity
 from sensor_nodes.node.runtime import running
 from sensor_nodes.node.settings import Settings, load_settings
-from sensor_nodes.node.state import AlreadyRunningError, Problems
+from sensor_nodes.node.state import AlreadyRunningError
 from sensor_nodes.registry import nearest
 from sensor_nodes.stream import Point
 
@@ -77,22 +77,14 @@ class _Remote:
     """Sends each command over a connection of its own, so that a prompt may take any time."""
 
     def __init__(self, settings: Settings, port: int, sensor: str) -> None:
-        host = "127.0.0.1" if settings.host in ("", "0.0.0.0") else settings.host
-        self._url = f"wss://{f'[{host}]' if ':' in host else host}:{port}/ws"
-        self._identity = load_identity(settings.state_dir, Problems())
+        self._settings = settings
+        self._port = port
         self._sensor = sensor
 
     async def __call__(self, name: str, **args: float) -> dict[str, Any]:
         command = {"type": "command", "id": 1, "name": name, "sensor": self._sensor, "args": args}
         with suppress(aiohttp.ClientError):
-            async with (
-                aiohttp.ClientSession() as session,
-                session.ws_connect(
-                    self._url,
-                    ssl=aiohttp.Fingerprint(self._identity.fingerprint),
-                    headers={"Authorization": f"Bearer {self._identity.token.hex()}"},
-                ) as socket,
-            ):
+            async with connected(self._settings, self._port) as socket:
                 await socket.send_json(command)
                 async for frame in socket:
                     if frame.type is not aiohttp.WSMsgType.TEXT:

@@ -24,7 +24,9 @@ PLAY = Control("play", "Play")
 
 SCHEMA = vol.Schema(
     {
-        vol.Required("file", description="The recording: WAV, FLAC, CSV, npz or a capture."): str,
+        vol.Required(
+            "file", description="The recording: WAV, FLAC, CSV, npz or a capture."
+        ): vol.All(str, vol.Coerce(Path)),
         vol.Optional("rate_hz", description="The sample rate, if the file gives none."): vol.All(
             vol.Coerce(float), vol.Range(min=1)
         ),
