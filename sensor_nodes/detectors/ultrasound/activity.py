@@ -25,7 +25,11 @@ _STRIDE_FRAMES = round(0.6 / FRAME_S)
 _WALK_M_S = 0.2
 
 _WIDTHS = np.tile(WIDTHS_M_S, 2)
-_MOMENTS = np.stack([_WIDTHS, _WIDTHS * np.r_[SPEEDS_M_S, -SPEEDS_M_S]], axis=1)
+_OPPOSITE = np.roll(np.arange(2 * BANDS), BANDS)
+_SIGNED_M_S = np.r_[SPEEDS_M_S, -SPEEDS_M_S]
+_MOMENTS = _WIDTHS[:, None] * np.column_stack(
+    [np.ones(2 * BANDS), _SIGNED_M_S, np.abs(_SIGNED_M_S), np.abs(_SIGNED_M_S) < 1.3]
+)
 # Noise averages out in a wide band, and hardly in a narrow one.
 _CLEAR = np.tile(1 + 1.3 / np.sqrt(WIDTHS_M_S), 2)
 
@@ -39,13 +43,20 @@ class Activity:
         self._motion_s = self._walking_s = -np.inf
 
     def feed(self, rows: Floats) -> Iterator[Observation]:
-        echo = np.maximum(0, rows[:, : 2 * BANDS] - _CLEAR)
-        for (amount, moment), (deaf, time_s) in zip(
-            (echo @ _MOMENTS).tolist(), rows[:, DEAF : TIME + 1].tolist(), strict=True
+        ratio = rows[:, :DEAF]
+        sums = (np.maximum(0, ratio - _CLEAR) @ _MOMENTS).tolist()
+        # Faint side bands of a shaken tone are equal on both sides; an echo's never stay so.
+        lopsided = np.maximum(0, ratio - np.maximum(_CLEAR, 2.5 * ratio[:, _OPPOSITE])) @ _WIDTHS
+        for (amount, moment, pace, slow), moves, (deaf, time_s) in zip(
+            sums,
+            (lopsided > _LEAST_ECHO_M_S).tolist(),
+            rows[:, DEAF : TIME + 1].tolist(),
+            strict=True,
         ):
-            moves = amount > _LEAST_ECHO_M_S
-            self._moving.append(moves and deaf < 0.5)
-            self._speeds_m_s.append(moment / amount if moves else 0.0)
+            # A body has slow parts, and a walker goes one way. A fan's blades and a whistle do not.
+            bodily = moves and slow > 0.5 * amount
+            self._moving.append(bodily and deaf < 0.5)
+            self._speeds_m_s.append(moment / amount if bodily and abs(moment) > 0.4 * pace else 0.0)
             if sum(self._moving) >= _ONSET_FRAMES and time_s >= self._motion_s + _REPEAT_S:
                 self._motion_s = time_s
                 yield Observation(Kind.MOTION, time_s, 0.9)

@@ -18,7 +18,9 @@ from sensor_nodes.detectors.ultrasound.speeds import (
 )
 from sensor_nodes.stream import Floats, Vector
 
-_RANGE = 300.0
+SUMMARY = 43
+"""The first so many features sum the burst up; the rest follow it through time."""
+RANGE = 300.0
 """What is this much weaker than the peak is ignored, even where the noise would let it be seen."""
 _CORE = slice(BEFORE - 12, BEFORE + 12)
 _STRETCHES = BEFORE + np.array([-60, -42, -30, -21, -15, -10, -6, -2, 2, 6, 10, 15, 21, 30, 42, 60])
@@ -44,7 +46,7 @@ def describe(rows: Floats) -> Vector:
     ratio = ratios(_SMOOTH @ rows)
     echo = np.maximum(0, ratio - _CLEAR)
     peak = echo[_CORE].max() + 0.1
-    unit = max(1.0, peak / _RANGE)
+    unit = max(1.0, peak / RANGE)
     echo = np.maximum(0, echo / unit - (1 - 1 / unit))
     picture = np.log1p(echo) / np.log1p(peak / unit)
     # A fall toward the device mirrors one away from it, so the faster side comes first.
@@ -71,7 +73,7 @@ def describe(rows: Floats) -> Vector:
     # Averaged over the whole burst, an echo shows at speeds where no single frame holds it.
     faint = np.maximum(0, ratio[BEFORE - 7 : BEFORE + 7].mean(axis=0) - 1)
     summary = [
-        np.log10(min(peak, 10 * _RANGE)),
+        np.log10(min(peak, 10 * RANGE)),
         np.sign(toward - away),
         min(toward, away) / (max(toward, away) + 1e-3),
         *curves[_CORE, 1:7].max(axis=0),

@@ -52,6 +52,11 @@ class Listener:
         if block is not None:
             self.now_s = block.end_s(self._info.rate_hz)
 
+    def hear(self, clip: Recording) -> Iterator[tuple[Chunk, Floats]]:
+        """A whole recording."""
+        for block in (*clip.blocks(), None):
+            yield from self.feed(block)
+
     def health(self) -> Health:
         if self._due_s is not None and self.now_s > self._due_s:
             hint_hz = self._info.carrier_hz

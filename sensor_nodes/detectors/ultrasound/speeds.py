@@ -10,7 +10,7 @@ from scipy import fft
 
 from sensor_nodes.detectors.ultrasound.background import Background
 from sensor_nodes.detectors.ultrasound.framing import Framer
-from sensor_nodes.detectors.ultrasound.receiver import BASEBAND_HZ, SOUND_M_S, Chunk
+from sensor_nodes.detectors.ultrasound.receiver import BASEBAND_HZ, CHUNK, SOUND_M_S, Chunk
 from sensor_nodes.dsp.baseband import Complex, hann
 from sensor_nodes.stream import Floats, Vector
 
@@ -87,7 +87,9 @@ class SpeedSpectrum:
         abrupt = np.where(change > 0.1 * carrier, change, 0)
         spill = (spill + abrupt[:, None] * self._splatter) @ self._shares
 
-        self.background.add(power.sum(axis=0).ravel() / len(power))
+        for first in range(0, len(power), CHUNK // HOP):
+            group = power[first : first + CHUNK // HOP]
+            self.background.add(group.sum(axis=0).ravel() / len(group))
         floor = self.background.level.reshape(2, -1) * _QUANTILE_BIAS
         floor = np.maximum(floor, _PUREST * carrier.max() + 1e-200)
         usual = np.exp(np.log(floor[:, BANDS:]).sum() / floor[:, BANDS:].size)

@@ -49,6 +49,11 @@ class Acoustics:
     blocked_below_m: float = 1.0
     """Points above this height look over that furniture."""
 
+    @property
+    def noise_per_hz(self) -> float:
+        """As a share of the carrier's power."""
+        return 10 ** (-self.carrier_to_noise_db / 10) / BIN_HZ
+
 
 def draw_acoustics(room: Room) -> Acoustics:
     """A device on furniture or a shelf by one of the walls, with the real recordings' spread."""

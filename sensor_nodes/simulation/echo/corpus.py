@@ -3,7 +3,7 @@
 Falls and other movements go through the same draws, so that no treatment gives the label away.
 """
 
-import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -11,11 +11,11 @@ import numpy as np
 from numpy.random import Generator
 from scipy.ndimage import gaussian_filter1d
 
+from sensor_nodes.simulation.echo.disturbances import add_at, burst, clatter, silence, unsteady_tone
 from sensor_nodes.simulation.echo.trials import (
     Site,
     Take,
     draw_site,
-    hear,
     recorded_take,
     story_take,
 )
@@ -24,16 +24,18 @@ from sensor_nodes.simulation.motion.recorded import Trial, cleaned
 from sensor_nodes.simulation.motion.track import wander
 from sensor_nodes.simulation.stage import APPLIANCES, PETS, Stage, draw_person, draw_pet
 from sensor_nodes.simulation.story import FALLS, Activity, Body, Story
-from sensor_nodes.stream import Floats, Recording
+from sensor_nodes.stream import Floats
 
 A = Activity
 PROCEDURAL = "procedural"
 # How often each procedural activity is told, where not once. None is an empty room.
 _TELLINGS: dict[Activity | None, float] = {
     **dict.fromkeys(Activity, 1),
-    **dict.fromkeys(FALLS, 3),
+    **dict.fromkeys(FALLS, 2),
+    **dict.fromkeys((A.DROP_BOOK, A.DROP_BOTTLE, A.DROP_PAN, A.DROP_BAG), 2),
     **dict.fromkeys((A.DROP_ONTO_BED, A.DROP_ONTO_SOFA, A.SIT_DOWN_HARD, A.JUMP, A.WALK), 3),
-    **dict.fromkeys((A.PET_JUMP, A.SLAM_DOOR, A.TOPPLE_CHAIR, A.PICK_UP, A.SIT_ON_FLOOR), 2),
+    **dict.fromkeys((A.PET_JUMP, A.SLAM_DOOR, A.TOPPLE_CHAIR), 4),
+    **dict.fromkeys((A.PICK_UP, A.SIT_ON_FLOOR, A.STAND_UP), 2),
     **dict.fromkeys((A.WASHING_MACHINE, A.GET_UP, A.STRUGGLE, A.STAMP, A.HEEL_DROP), 0.5),
     A.TELEVISION: 0,
     None: 3,
@@ -43,38 +45,41 @@ _FROM_REST = (A.FALL_FROM_BED, A.FALL_FROM_CHAIR, A.STAND_UP, A.GET_UP, A.STRUGG
 
 @dataclass(frozen=True, slots=True)
 class Lesson:
-    recording: Recording
+    take: Take
+    site: Site
     activity: str
     subject: str
-    fall_s: float | None
 
 
 def lessons(trials: Sequence[Trial], *, count: int, seed: int) -> Iterator[Lesson]:
-    """About half are recorded motion, and a third are falls."""
+    """Two fifths are recorded motion, and a quarter are falls."""
     rng = np.random.default_rng([seed, 24])
     falls = [trial for trial in trials if trial.is_fall]
     others = [trial for trial in trials if not trial.is_fall]
     # Brisk movements teach more than washing hands does.
     briskness = np.array([_briskness(trial) for trial in others])
+    # So do the rare activities, such as jumping and lying down.
+    kinds = Counter(trial.activity for trial in others)
+    briskness /= np.array([min(kinds[trial.activity], 50) for trial in others]) ** 0.5
     tellings = np.array(list(_TELLINGS.values()))
     clean: dict[str, Floats] = {}
     for _ in range(count):
-        site, points, draw = _varied_site(rng), int(rng.integers(8, 30)), rng.random()
+        site, points, draw = _varied_site(rng), int(rng.integers(8, 26)), rng.random()
         activity, subject = "gesture", PROCEDURAL
-        if draw < 0.47 and falls and others:
+        if draw < 0.42 and falls and others:
             trial = others[rng.choice(len(others), p=briskness / briskness.sum())]
-            trial = falls[rng.integers(len(falls))] if draw < 0.2 else trial
+            trial = falls[rng.integers(len(falls))] if draw < 0.17 else trial
             if trial.name not in clean:
                 clean[trial.name] = cleaned(trial, smooth_s=0.025)
             take = _recorded(trial, clean[trial.name], site, rng, points)
             activity, subject = trial.activity, trial.subject
-        elif draw < 0.96:
+        elif draw < 0.97:
             told = list(_TELLINGS)[rng.choice(len(tellings), p=tellings / tellings.sum())]
-            take = story_take(_story(told, site, rng), site, points=points)
+            take = story_take(_story(told, site, rng), site, points=points, linger_s=1.7)
             activity = told or "quiet"
         else:
             take = Take([gesture(site.acoustics.device_m, rng)], 5, None)
-        yield Lesson(_heard(take, site, rng), activity, subject, take.fall_s)
+        yield Lesson(_disturbed(take, rng), site, activity, subject)
 
 
 def _briskness(trial: Trial) -> float:
@@ -120,9 +125,9 @@ def _recorded(trial: Trial, joints_m: Floats, site: Site, rng: Generator, points
         rng,
         stays=rng.random() < (0.5 if trial.is_fall else 0.15),
         speed=rng.uniform(0.88, 1.15),
-        longest_s=6,
-        before_s=rng.uniform(0.3, 1.5),
-        after_s=rng.uniform(1, 2.5),
+        longest_s=5,
+        before_s=rng.uniform(0.4, 2.2),
+        after_s=rng.uniform(1.5, 2.5),
         points=points,
     )
 
@@ -135,16 +140,20 @@ def _story(activity: Activity | None, site: Site, rng: Generator) -> Story:
     body = draw_pet(rng) if activity in PETS else draw_person(rng)
     if activity not in PETS and rng.random() < 0.3:
         body = Body(body.mass_kg, body.height_m, rng.uniform(0.6, 0.8), rng.uniform(0.45, 0.6))
-    actor = stage.enter(body, time_s=rng.uniform(0.8, 1.8))
+    actor = stage.enter(body, time_s=rng.uniform(0.6, 2.4))
     walk = A.PET_WALK if activity in PETS else A.WALK
     if activity not in (*_FROM_REST, *APPLIANCES) and rng.random() < 0.4:
         actor.walk(stage.near(actor.at_m, rng.uniform(1, 2.2)), activity=walk)
         actor.wait(0, rng.choice([0.01, 1]))
     action = actor.do(activity)
     if activity not in (A.WALK, A.PET_WALK):
-        action = replace(action, duration_s=min(6, action.duration_s * rng.uniform(0.8, 1.25)))
+        # The young do in a second what takes the old two.
+        quickest = 0.55 if action.duration_s > 1.4 and activity not in FALLS else 0.85
+        action = replace(action, duration_s=min(6, action.duration_s * rng.uniform(quickest, 1.25)))
+        if activity is A.JUMP and rng.random() < 0.4:
+            action = replace(action, end_m=stage.near(action.start_m, rng.uniform(0.3, 1.2)))
         stage.actions[-1] = action
-    actor.time_s = action.end_s
+    actor.time_s, actor.at_m = action.end_s, action.end_m if action.body else actor.at_m
     if rng.random() < 0.25 and activity not in APPLIANCES:
         actor.wait(0.8 if activity in FALLS else 0.2, 2)
         seated = "sit" in activity or "onto" in activity
@@ -156,14 +165,18 @@ def _story(activity: Activity | None, site: Site, rng: Generator) -> Story:
     return Story(round(action.end_s + 2.8, 2), tuple(stage.actions))
 
 
-def _heard(take: Take, site: Site, rng: Generator) -> Recording:
-    """Some are disturbed, and some begin or end abruptly, as clips and broken streams do."""
-    chance = 0.1 if take.moving else 0.6
-    if rng.random() < 0.5:
-        take = replace(take, story=None)
-    recording = hear(take, site, rng, clatter=rng.random() < chance, unsteady=rng.random() < chance)
-    if rng.random() < 0.12:
-        least_s = take.fall_s + 0.2 if take.fall_s else min(2.0, take.duration_s)
-        stop_s = least_s + rng.uniform(0, 1.5 if take.fall_s else take.duration_s - least_s)
-        return replace(recording, samples=recording.samples[: math.ceil(stop_s * 48_000)])
-    return recording
+def _disturbed(take: Take, rng: Generator) -> Take:
+    """Some get other sound or an unsteady tone, and some end abruptly, as clips and streams do."""
+    chance, length_s = 0.08 if take.moving else 0.6, take.duration_s
+    sound = take.sound if rng.random() < 0.5 else None
+    if take.fall_s and take.sound is None and rng.random() < 0.3:
+        sound = silence(length_s)
+        thud = burst(rng, level_db=rng.normal(-36, 7), decay_s=rng.uniform(0.01, 0.07))
+        add_at(sound, take.fall_s, thud)
+    if rng.random() < chance:
+        sound = clatter(length_s, rng) + (0 if sound is None else sound)
+    tone = unsteady_tone(length_s, rng) if rng.random() < chance else None
+    if rng.random() < 0.1:
+        least_s = take.fall_s + 0.2 if take.fall_s else 1.5
+        length_s = min(length_s, rng.uniform(least_s, max(least_s, length_s - 1.5)))
+    return replace(take, duration_s=length_s, sound=sound, tone=tone)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 from scipy.signal import lfilter
 
 from sensor_nodes.errors import InputError
-from sensor_nodes.simulation.echo.acoustics import BASEBAND_HZ, BIN_HZ, Acoustics, draw_acoustics
+from sensor_nodes.simulation.echo.acoustics import BASEBAND_HZ, Acoustics, draw_acoustics
 from sensor_nodes.simulation.echo.disturbances import knocks
 from sensor_nodes.simulation.echo.paths import echo
 from sensor_nodes.simulation.echo.upmix import GROUP, GROUPS_HZ, Upmixer
@@ -52,12 +53,15 @@ class EchoRig:
         self._carrier, self._noise, self._points = carrier, noise, points
         self._rng = np.random.default_rng([room.seed, seed, 21])
         self._hiss_rng = np.random.default_rng([room.seed, seed, 22])
-        self._upmix = Upmixer(rate_hz=rate_hz, carrier_hz=carrier_hz)
         self._drift_phase = self._rng.uniform(0, 2 * np.pi)
         self._draught = np.zeros(2, complex)
         self._made = 0
         self._overhang = np.zeros(0, np.complex64)
         self._spare = np.zeros(0, np.float32)
+
+    @cached_property
+    def _upmix(self) -> Upmixer:
+        return Upmixer(rate_hz=self.info.rate_hz, carrier_hz=self.acoustics.carrier_hz)
 
     def play(self, story: Story) -> Samples:
         sound = knocks(story) if self._carrier else None
@@ -79,6 +83,21 @@ class EchoRig:
         wanted = round(duration_s * self.info.rate_hz)
         groups = math.ceil((wanted - len(self._spare)) * GROUPS_HZ / self.info.rate_hz)
         count = max(1, groups) * GROUP
+        samples = self._upmix(self.baseband(moving, count, tone, sound) * self._tuning(count))
+        if self._noise:
+            samples += self.hiss(len(samples))
+        samples = np.concatenate([self._spare, samples])
+        self._spare = samples[wanted:].copy()
+        return np.clip(samples[:wanted, None], -1, 1)
+
+    def baseband(
+        self,
+        moving: Iterable[Track],
+        count: int,
+        tone: NDArray[Any] | None = None,
+        sound: NDArray[Any] | None = None,
+    ) -> NDArray[np.complex64]:
+        """The next samples at `BASEBAND_HZ`, relative to the carrier and without the hiss."""
         baseband = self._echoes(moving, count)
         if self._carrier:
             baseband += 1 + self._skirt(count)
@@ -86,17 +105,12 @@ class EchoRig:
             baseband[: len(tone)] *= tone[:count]
         if sound is not None:
             baseband[: len(sound)] += sound[:count]
-        samples = self._upmix(baseband * self._tuning(count))
-        if self._noise:
-            samples += self.hiss(len(samples))
-        samples = np.concatenate([self._spare, samples])
-        self._spare = samples[wanted:].copy()
-        return np.clip(samples[:wanted, None], -1, 1)
+        return baseband
 
     def hiss(self, count: int) -> NDArray[np.float32]:
         """The microphone's own noise: uniform, which is quick, and Gaussian in any narrow band."""
-        density = 10 ** (-self.acoustics.carrier_to_noise_db / 10) / BIN_HZ
-        level = self.acoustics.tone_level * math.sqrt(density * self.info.rate_hz / 4)
+        acoustics = self.acoustics
+        level = acoustics.tone_level * math.sqrt(acoustics.noise_per_hz * self.info.rate_hz / 4)
         return np.float32(level * math.sqrt(12)) * (self._hiss_rng.random(count, np.float32) - 0.5)
 
     def _echoes(self, moving: Iterable[Track], count: int) -> NDArray[np.complex64]:
@@ -118,7 +132,7 @@ class EchoRig:
     def _skirt(self, count: int) -> NDArray[Any]:
         """Noise through two poles at 1.5 Hz, of unit power before it is scaled."""
         pole = _DRAUGHT_POLE
-        white = self._rng.standard_normal(2 * count).view(complex) / math.sqrt(2)
+        white = (self._rng.random(2 * count) - 0.5).view(complex) * math.sqrt(6)
         gain = 2 * (1 - pole) ** 1.5 * 10 ** (self.acoustics.skirt_db / 20)
         skirt: NDArray[Any]
         skirt, self._draught = lfilter([gain], [1, -2 * pole, pole**2], white, zi=self._draught)

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.random import Generator
 
-from sensor_nodes.simulation.echo import disturbances
-from sensor_nodes.simulation.echo.acoustics import Acoustics, draw_acoustics
+from sensor_nodes.dsp.baseband import Complex
+from sensor_nodes.simulation.echo.acoustics import BASEBAND_HZ, Acoustics, draw_acoustics
+from sensor_nodes.simulation.echo.disturbances import knocks
 from sensor_nodes.simulation.echo.rig import EchoRig
 from sensor_nodes.simulation.motion import recorded
 from sensor_nodes.simulation.motion.scene import tracks
@@ -17,6 +18,9 @@ from sensor_nodes.simulation.motion.track import RATE_HZ, Track, turned
 from sensor_nodes.simulation.stage import draw_room
 from sensor_nodes.simulation.story import Room, Story
 from sensor_nodes.stream import Floats, Point, Recording
+
+_STILL_S = 0.4
+"""A body that is held quite still has no Doppler shift, so only this much of it is rendered."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,7 +51,9 @@ class Take:
     duration_s: float
     fall_s: float | None
     """When the body lands, if it falls."""
-    story: Story | None = None
+    sound: Complex | None = None
+    tone: Complex | None = None
+    """Both as `EchoRig.render` takes them."""
 
 
 def draw_site(rng: Generator, distance_m: float) -> Site:
@@ -87,25 +93,27 @@ def recorded_take(
         start_s=start_s,
         stop_s=stop_s,
         speed=speed,
-        before_s=before_s,
-        after_s=after_s,
+        before_s=_STILL_S,
+        after_s=_STILL_S,
     )
-    key_s = before_s + (key_s - start_s) / speed
+    key_s = _STILL_S + (key_s - start_s) / speed
     frame = min(round(key_s * RATE_HZ), len(joints_m) - 1)
     joints_m = recorded.placed(joints_m, at_m=site.at_m, heading=site.heading, frame=frame)
-    track = flesh(joints_m, rng, start_s=0, rate_hz=RATE_HZ, points=points)
-    return Take([track], len(joints_m) / RATE_HZ, key_s if trial.is_fall else None)
+    track = flesh(joints_m, rng, start_s=before_s - _STILL_S, rate_hz=RATE_HZ, points=points)
+    duration_s = round(before_s + (stop_s - start_s) / speed + after_s, 2)
+    return Take([track], duration_s, track.start_s + key_s if trial.is_fall else None)
 
 
-def story_take(story: Story, site: Site, *, points: int = 26) -> Take:
+def story_take(story: Story, site: Site, *, points: int = 26, linger_s: float = 8) -> Take:
     """The story, moved so that its fall, or else its last action, ends at the site."""
-    moving = list(tracks(story, points=points))
+    moving = list(tracks(story, points=points, linger_s=linger_s))
     if story.actions:
         key = (story.falls or story.actions)[-1]
         x_m, y_m = np.subtract(key.end_m, key.start_m)
         turn = site.heading - math.atan2(y_m, x_m)
         moving = [_moved(track, key.end_m, site.at_m, turn) for track in moving]
-    return Take(moving, story.duration_s, story.falls[0].end_s if story.falls else None, story)
+    fall_s = story.falls[0].end_s if story.falls else None
+    return Take(moving, story.duration_s, fall_s, knocks(story))
 
 
 def _moved(track: Track, from_m: Point, to_m: Point, turn: float) -> Track:
@@ -114,21 +122,17 @@ def _moved(track: Track, from_m: Point, to_m: Point, turn: float) -> Track:
     return replace(track, points_m=points_m, axes=axes)
 
 
-def hear(
-    take: Take,
-    site: Site,
-    rng: Generator,
-    *,
-    rate_hz: float | None = None,
-    clatter: bool = False,
-    unsteady: bool = False,
-) -> Recording:
+def hear(take: Take, site: Site, *, seed: int, rate_hz: float | None = None) -> Recording:
     """As a plain recording: its `info` does not say where the carrier is."""
-    seed = int(rng.integers(2**31))
     rig = EchoRig(site.room, seed=seed, rate_hz=rate_hz, acoustics=site.acoustics)
-    sound = disturbances.knocks(take.story or Story(take.duration_s))
-    if clatter:
-        sound += disturbances.clatter(take.duration_s, rng)
-    tone = disturbances.unsteady_tone(take.duration_s, rng) if unsteady else None
-    samples = rig.render(take.moving, take.duration_s, tone=tone, sound=sound)
+    samples = rig.render(take.moving, take.duration_s, tone=take.tone, sound=take.sound)
     return Recording(replace(rig.info, carrier_hz=None), samples)
+
+
+def hear_baseband(take: Take, site: Site, *, seed: int) -> Complex:
+    """What a receiver that is in tune would make of `hear`, at a fraction of the cost."""
+    count = round(take.duration_s * BASEBAND_HZ)
+    rig = EchoRig(site.room, seed=seed, acoustics=site.acoustics)
+    hiss = (np.random.default_rng(seed).random(2 * count) - 0.5).view(complex)
+    hiss *= math.sqrt(6 * site.acoustics.noise_per_hz * BASEBAND_HZ)
+    return np.asarray(hiss + rig.baseband(take.moving, count, take.tone, take.sound))

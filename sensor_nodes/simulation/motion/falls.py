@@ -36,6 +36,11 @@ def _descent_s(length_s: float, rng: Generator) -> float:
 
 
 def _fall(first: Pose, changes: list[Change], rng: Generator, facing: float = 0) -> Move:
+    # As in recorded falls, limbs and trunk mostly go on settling for a moment after the impact.
+    if rng.random() < 0.85:
+        landed = changes[-1]
+        settled_s = landed.stop_s + rng.uniform(0.4, 1.2)
+        changes = [*changes, Change(landed.stop_s - 0.05, settled_s, landed.to, (1.5, 2.5))]
     return Move(first, tuple(changes), rng.uniform(0.5, 1), facing, rng.uniform(0.005, 0.04))
 
 

@@ -26,9 +26,9 @@ _BURST_SHARE = 0.1
 """Of equation 5's sum. The whole sum is more than the echo of a fall some metres away."""
 
 
-def percentile_curves(magnitude: Floats, freqs_hz: Vector) -> Floats:
+def percentile_curves(power: Floats, freqs_hz: Vector) -> Floats:
     """Equation 6: the shift below which each of `SHARES` lies, on a new last axis. 0 if empty."""
-    total = np.cumsum(magnitude, axis=-1)
+    total = np.cumsum(power, axis=-1)
     bins = [(total < share * total[..., -1:]).sum(axis=-1) for share in SHARES]
     return np.asarray(freqs_hz[np.stack(bins, axis=-1)] * (total[..., -1:] > 0))
 
@@ -76,7 +76,7 @@ class Curves:
         burst = power.sum(axis=2).max(axis=1)  # equation 4
         moving = burst > _BURST_SHARE * bins * threshold**2  # equation 5
 
-        shifts_hz = percentile_curves(clean, self._freqs_hz)
+        shifts_hz = percentile_curves(power, self._freqs_hz)
         speeds = np.abs(speed_m_s(shifts_hz * np.array([[1], [-1]]), chunk.carrier_hz))
         ratio = extreme_ratio(shifts_hz[:, :, -1], least_hz=self._freqs_hz[0])
         entropy = spectral_entropy(power.reshape(len(power), -1))

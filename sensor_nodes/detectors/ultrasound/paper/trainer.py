@@ -47,9 +47,7 @@ class PaperTrainer:
         listener = Listener(recording.info)
         slider = Windows(listener.baseband_hz)
         slider.prime(listener.prime(recording))
-        chunks = (
-            chunk for block in (*recording.blocks(), None) for chunk, _ in listener.feed(block)
-        )
+        chunks = (chunk for chunk, _ in listener.hear(recording))
         found = [(at_s, rows.copy()) for chunk in chunks for at_s, rows in slider.feed(chunk)]
         windows = np.array([rows for _, rows in found], np.float32).reshape(-1, WINDOW, CURVES)
         if not (clip.is_fall and found):

@@ -1,0 +1,1 @@
+"""The figures of the ultrasound detector and of the echo simulator."""

@@ -1,0 +1,39 @@
+"""`python -m benchmarks.ultrasound [PART...]`. `people` trains three models, and takes longest."""
+
+import argparse
+from collections.abc import Callable
+from functools import partial
+
+from benchmarks import DATA_DIR
+from benchmarks.ultrasound import match, people, procedural, real, speed
+from sensor_nodes.detectors.ultrasound import PLUGIN
+from sensor_nodes.training.shipped.ultrasound import examples, fit, motion
+
+
+def _people() -> None:
+    trials = motion(DATA_DIR)
+    found = {recipe: examples(recipe, trials) for recipe in PLUGIN.recipes}
+    models = {}
+    for fold in people.folds(trials):
+        fitted = {recipe: fit(recipe, found[recipe], without=fold) for recipe in PLUGIN.recipes}
+        models.update(dict.fromkeys(fold, fitted))
+    people.report(trials, models)
+
+
+PARTS: dict[str, Callable[[], None]] = {
+    "people": _people,
+    "activities": procedural.activities,
+    "idle": procedural.idle,
+    "real": partial(real.report, DATA_DIR),
+    "match": partial(match.report, DATA_DIR),
+    "speed": speed.report,
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.ultrasound")
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}")
+    chosen = parser.parse_args().parts or list(PARTS)
+    if unknown := set(chosen) - set(PARTS):
+        parser.error(f"There is no part '{unknown.pop()}'. Choose from {', '.join(PARTS)}.")
+    for part in chosen:
+        PARTS[part]()

@@ -1,0 +1,64 @@
+"""A small network that convolves the speed spectrum along time."""
+
+import numpy as np
+
+from sensor_nodes.detectors.classifiers import Arrays
+from sensor_nodes.detectors.ultrasound.bursts import BEFORE
+from sensor_nodes.detectors.ultrasound.features import RANGE
+from sensor_nodes.detectors.ultrasound.speeds import BANDS, DEAF
+from sensor_nodes.stream import Floats
+
+STEPS = 54
+"""It sees so many pairs of frames, with the burst's peak in the middle."""
+CONVOLUTIONS, WIDTH = 3, 48
+SHAPES = (
+    (4 * (2 * DEAF + 1), WIDTH),
+    (4 * WIDTH, WIDTH),
+    (4 * WIDTH, WIDTH),
+    (5 * WIDTH, WIDTH),
+    (WIDTH, 1),
+)
+_CORE = slice(STEPS // 2 - 8, STEPS // 2 + 8)
+
+
+def inputs(steps: Floats) -> Floats:
+    """[bursts, STEPS, ...]: each band's level over the noise, and against the peak."""
+    ratio = steps[..., :DEAF]
+    peak = ratio[:, _CORE].max(axis=(1, 2), keepdims=True) + 1
+    over_noise = 0.4 * np.log(np.maximum(ratio / np.maximum(1, peak / RANGE), 1))
+    of_peak = 2 * np.minimum(np.sqrt(ratio / peak), 2)
+    return np.concatenate([over_noise, of_peak, steps[..., DEAF : DEAF + 1]], axis=2)
+
+
+def mirrored(steps: Floats) -> Floats:
+    """With toward and away changed over."""
+    return np.concatenate([steps[..., BANDS:DEAF], steps[..., :BANDS], steps[..., DEAF:]], axis=-1)
+
+
+def gathered(values: Floats, layer: int) -> Floats:
+    """What each unit of a layer sees: four steps at a stride of two, or else everything."""
+    if layer >= CONVOLUTIONS:
+        return values.reshape(len(values), 1, -1)
+    pairs = values.reshape(len(values), -1, 2 * values.shape[2])
+    return np.concatenate([pairs[:, :-1], pairs[:, 1:]], axis=2)
+
+
+class Network:
+    def __init__(self, arrays: Arrays) -> None:
+        self._layers = [
+            (arrays[f"weights{at}"], arrays[f"biases{at}"]) for at in range(len(SHAPES))
+        ]
+
+    def __call__(self, bursts: Floats) -> tuple[Floats, Floats]:
+        """Of [bursts, frames, columns]: the log odds, and the last hidden layer.
+
+        Both are the mean over a burst and its mirror image.
+        """
+        frames = bursts[:, BEFORE - STEPS : BEFORE + STEPS, : DEAF + 1].astype(np.float32)
+        steps = (frames[:, ::2] + frames[:, 1::2]) / 2
+        values = inputs(np.concatenate([steps, mirrored(steps)]))
+        for layer, (weights, biases) in enumerate(self._layers[:-1]):
+            values = np.maximum(0, gathered(values, layer) @ weights + biases)
+        hidden = values.reshape(2, len(bursts), WIDTH).mean(axis=0)
+        weights, biases = self._layers[-1]
+        return (hidden @ weights + biases)[:, 0], hidden

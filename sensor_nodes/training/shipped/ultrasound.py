@@ -1,0 +1,73 @@
+"""The ultrasound models, from simulated echoes of recorded and procedural motion."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sensor_nodes.detectors.model import Credit, Model
+from sensor_nodes.detectors.plugin import Clip
+from sensor_nodes.detectors.ultrasound import PLUGIN
+from sensor_nodes.detectors.ultrasound.listener import Listener
+from sensor_nodes.detectors.ultrasound.receiver import Chunk
+from sensor_nodes.detectors.ultrasound.speeds import SpeedSpectrum
+from sensor_nodes.detectors.ultrasound.trainer import example
+from sensor_nodes.simulation.echo.acoustics import BASEBAND_HZ
+from sensor_nodes.simulation.echo.corpus import Lesson, lessons
+from sensor_nodes.simulation.echo.trials import hear, hear_baseband
+from sensor_nodes.simulation.motion.recorded import Trial, read_trials
+from sensor_nodes.training.fitting import trainer_of
+
+CREDITS = (
+    Credit("smartfallmm", "none stated"),
+    Credit("cmu-mocap", "may be used in products, but not resold"),
+)
+SEED = 2
+_LESSONS = {"kinematic": 16_000, "paper": 600}
+"""The paper's model has some fifty numbers, and needs few."""
+
+Examples = list[tuple[str, Any]]
+"""Each with the person who moved."""
+
+
+def motion(data_dir: Path) -> list[Trial]:
+    return [trial for credit in CREDITS for trial in read_trials(data_dir / "motion" / credit.name)]
+
+
+def examples(recipe: str, trials: Sequence[Trial]) -> Examples:
+    extract = _kinematic if recipe == "kinematic" else _paper
+    taught = lessons(trials, count=_LESSONS[recipe], seed=SEED)
+    return [(lesson.subject, extract(lesson, seed)) for seed, lesson in enumerate(taught)]
+
+
+def _kinematic(lesson: Lesson, seed: int) -> Any:
+    """A steady tone needs no receiver, so its echo stays at baseband."""
+    take, site = lesson.take, lesson.site
+    if take.tone is None:
+        chunk = Chunk(hear_baseband(take, site, seed=seed), 0, site.acoustics.carrier_hz, False)
+        spectrum = [SpeedSpectrum(BASEBAND_HZ)(chunk)]
+    else:
+        recording = hear(take, site, seed=seed)
+        spectrum = [rows for _, rows in Listener(recording.info).hear(recording)]
+    whole = [np.concatenate(spectrum, dtype=np.float32)] if spectrum else []
+    return example(whole, is_fall=take.fall_s is not None, landing_s=take.fall_s)
+
+
+def _paper(lesson: Lesson, seed: int) -> Any:
+    fall_s, load = lesson.take.fall_s, partial(hear, lesson.take, lesson.site, seed=seed)
+    clip = Clip(lesson.activity, fall_s is not None, load, {"fall_s": str(fall_s or "")})
+    return trainer_of(PLUGIN, "paper", SEED).extract(clip)
+
+
+def fit(recipe: str, found: Examples, *, without: Collection[str] = ()) -> Model:
+    kept = [each for subject, each in found if subject not in without]
+    return replace(trainer_of(PLUGIN, recipe, SEED).fit(kept), trained_on=CREDITS)
+
+
+def build(data_dir: Path) -> Iterator[Model]:
+    trials = motion(data_dir)
+    for recipe in PLUGIN.recipes:
+        yield fit(recipe, examples(recipe, trials))
