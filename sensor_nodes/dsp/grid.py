@@ -54,19 +54,19 @@ def _means(samples: Samples, edges: NDArray[np.intp]) -> Samples:
     counts = edges[1:] - edges[:-1]
     if edges[-1] == len(counts):
         return samples[: len(counts)]
-    owners = np.repeat(np.arange(len(counts)), counts)
-    weights = np.zeros((len(counts), len(owners)), samples.dtype)
-    weights[owners, np.arange(len(owners))] = 1 / counts[owners]
-    return weights @ samples[: len(owners)]
+    offsets = np.arange(counts.max())
+    weights = ((offsets < counts[:, None]) / counts[:, None]).astype(samples.dtype)
+    members = samples.take(edges[:-1, None] + offsets, axis=0, mode="clip")
+    return np.asarray((weights[:, None] @ members)[:, 0])
 
 
-def noise_colour(measured: Mask, *, window: int) -> Vector:
-    """The spectrum that interpolation gives to white noise, per `rfft` bin, and 1 at 0 Hz."""
-    holes = np.minimum(np.diff(np.flatnonzero(measured)), _WIDEST_HOLE) - 1
-    if len(holes) < 2:
-        return np.ones(window // 2 + 1)
-    colour = _triangle_spectra(window)[holes[:-1], holes[1:]].sum(axis=0)
-    return np.asarray(colour / colour[0])
+def noise_colours(measured: Mask, *, window: int) -> Floats:
+    """[rows, `rfft` bins]: the spectrum that interpolation makes of each row's unit white noise."""
+    rows = np.flatnonzero(measured)
+    holes = np.minimum(np.diff(rows, prepend=-1, append=len(measured)), _WIDEST_HOLE) - 1
+    colours = np.zeros((len(measured), window // 2 + 1), np.float32)
+    colours[rows] = _triangle_spectra(window)[holes[:-1], holes[1:]]
+    return colours
 
 
 @cache

@@ -5,12 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from sensor_nodes.detectors.wifi.doppler import HOP
-from sensor_nodes.detectors.wifi.movement import Movement
+from sensor_nodes.detectors.wifi.movement import MOVING, Movement
 from sensor_nodes.observation import Kind, Observation
 
 REPORT_FRAMES = 20
-MOVING = 0.5
-"""The strength of a frame with movement in it."""
 MOTION_FRAMES = 5
 WALK_FRAMES = 30
 WALK_SHARE = 0.7
@@ -37,7 +35,7 @@ class Activity:
             time_s = movement.time_s(end - REPORT_FRAMES + int(frames[-1]))
             yield Observation(Kind.MOTION, time_s, 0.5 + 0.5 * len(frames) / REPORT_FRAMES)
             fast = movement.speeds_hz.between(end - WALK_FRAMES, end) > WALK_HZ
-            share = np.count_nonzero(moving & fast) / WALK_FRAMES
+            share = int(np.count_nonzero(moving & fast)) / WALK_FRAMES
             if share >= WALK_SHARE and self._travels(end):
                 yield Observation(Kind.WALKING, movement.time_s(end - WALK_FRAMES / 2), share)
 

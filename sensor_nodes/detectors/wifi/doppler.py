@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from sensor_nodes.dsp.grid import Mask, noise_colour
+from sensor_nodes.dsp.grid import Mask, noise_colours
 from sensor_nodes.stream import Floats, Samples, Vector
 
 RATE_HZ = 100
@@ -45,22 +45,29 @@ def without_jumps(levels: Vector) -> Vector:
 def spectra(signals: Samples, measured: Mask, *, window: int) -> Spectra:
     """Frames of `window` rows, `HOP` apart, with the power of all columns added up."""
     starts = np.arange(0, len(signals) - window + 1, HOP)
-    parts = _transform(window) @ (signals - signals[0])[starts[:, None] + np.arange(window)]
+    frames = starts[:, None] + np.arange(window)
+    parts = _transform(window) @ (signals - signals[0]).take(frames, axis=0)
     power = np.einsum("fbs,fbs->fb", parts, parts).reshape(len(starts), 2, -1).sum(axis=1)
     top = power.shape[1] - 1
     if not measured.all():
         top = max(1, int(top * measured.mean()))
-        power[:, : top + 1] /= np.maximum(noise_colour(measured, window=window)[: top + 1], 0.02)
+        colours = _taper(window) ** 2 @ noise_colours(measured, window=window)[frames]
+        power /= np.maximum(colours / max(colours[:, 0].mean(), 1), 0.02)
         power[:, top + 1 :] = 0
     noisy = power[:, round(NOISE_SHARE * top) : top + 1]
     return Spectra(power, noisy.sum(axis=1) / noisy.shape[1])
 
 
 @cache
+def _taper(window: int) -> Vector:
+    taper = np.hanning(window + 2)[1:-1]
+    return np.asarray(taper / np.linalg.norm(taper))
+
+
+@cache
 def _transform(window: int) -> Floats:
     """[cosines and sines, window]: a Hann-weighted Fourier transform that ignores the mean."""
-    taper = np.hanning(window + 2)[1:-1]
-    taper /= np.linalg.norm(taper)
+    taper = _taper(window)
     waves = np.fft.rfft(np.diag(taper), axis=0)
     waves -= np.outer(waves.sum(axis=1), taper / taper.sum())
     return np.vstack([waves.real, waves.imag]).astype(np.float32)

@@ -11,16 +11,18 @@ import numpy as np
 from sensor_nodes.detectors.wifi.doppler import HOP
 from sensor_nodes.detectors.wifi.envelopes import AFTER, BEFORE, WINDOW, describe
 from sensor_nodes.detectors.wifi.event import Event
-from sensor_nodes.detectors.wifi.movement import Movement
+from sensor_nodes.detectors.wifi.movement import MOVING, Movement
 from sensor_nodes.detectors.wifi.packets import Batch, Stop
 
 PAST, FUTURE = 20, 15
 """The frames on each side that are compared."""
 RIVALS_BEFORE, RIVALS_AFTER = 12, 8
 LEAST_DROP = 0.12
+FEWEST_MOVING = 2
+"""Frames. What never rises clearly above the noise is not examined."""
 CUT_FRAMES = 4
 """An ending this near to a gap is the gap's doing."""
-EARLIEST_IMPACT = 9
+EARLIEST_IMPACT = 6
 FEWEST_FRAMES = 10
 
 _BEFORE, _AFTER = np.linspace(0.3, 1, PAST), np.linspace(1, 0.3, FUTURE)
@@ -53,7 +55,10 @@ class Endings:
         drops = np.correlate(strengths, _STEP).tolist()
         for at in range(stop - start):
             drop = drops[at + RIVALS_BEFORE]
-            if drop > LEAST_DROP and drop == max(drops[at : at + RIVALS_BEFORE + RIVALS_AFTER + 1]):
+            if drop <= LEAST_DROP or drop < max(drops[at : at + RIVALS_BEFORE + RIVALS_AFTER + 1]):
+                continue
+            before = strengths[at + RIVALS_BEFORE :][:PAST]
+            if np.count_nonzero(before > MOVING) >= FEWEST_MOVING:
                 yield self._event(start + at, drop)
 
     def _event(self, frame: int, drop: float) -> Event:

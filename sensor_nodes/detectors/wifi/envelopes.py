@@ -51,10 +51,10 @@ class _Doppler:
     @property
     def broad_bands(self) -> Floats:
         """Slow, middling and fast movement."""
-        return self.bands @ _BROAD
+        return np.asarray(self.bands @ _BROAD)
 
     def log(self, power: Floats) -> Floats:
-        return np.log10(np.maximum(power, 0) + self.least)
+        return np.asarray(np.log10(power.clip(0) + self.least))
 
 
 def describe(
@@ -100,7 +100,7 @@ def _doppler(signals: Samples, measured: Mask, missing: int, *, faintest: float)
 
 
 def _envelopes(doppler: _Doppler) -> Vector:
-    return np.log10(doppler.broad_bands.reshape(-1, POOL, 3).mean(axis=1) + FAINT).ravel()
+    return np.ravel(np.log10(doppler.broad_bands.reshape(-1, POOL, 3).mean(axis=1) + FAINT))
 
 
 def _strengths(doppler: _Doppler) -> Vector:

@@ -72,7 +72,7 @@ class Table:
         """Each row's fold: by person where several have fallen, and else by clip."""
         people = [clip.columns.get("subject", "") for clip in self._clips]
         rng = np.random.default_rng(seed)
-        order = np.lexsort((rng.random(len(people)), [clip.is_fall for clip in self._clips]))
+        order = np.argsort(rng.random(len(people)) + [clip.is_fall for clip in self._clips])
         order = order[np.isin(order, self.clip)]
         by_clip = np.zeros(len(people), np.intp)
         by_clip[order] = np.arange(len(order)) % FOLDS

@@ -10,6 +10,8 @@ from sensor_nodes.dsp.history import History
 WINDOW = 50
 BODY_BINS = slice(2, 13)
 """4 to 24 Hz: a trunk at 0.25 to 1.5 m/s on the 2.4 GHz band."""
+MOVING = 0.5
+"""The strength of a frame with movement in it."""
 KEPT_FRAMES = 80
 FEWEST_MEASURED = 0.2
 """Below 20 packets a second, movement cannot be told from noise."""

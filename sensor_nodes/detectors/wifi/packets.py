@@ -1,4 +1,4 @@
-"""Gathers blocks of any size into clean half seconds of packets."""
+"""Gathers blocks of any size into clean batches of packets."""
 
 import math
 from collections.abc import Iterator
@@ -9,7 +9,8 @@ import numpy as np
 
 from sensor_nodes.stream import Block, Samples, Vector
 
-BATCH_S = 0.5
+BATCH_S = 0.7
+"""Longer batches cost less, and this is the longest that still decides a fall within 4 s."""
 LONGEST_LOSS_S = 0.5
 """A longer silence is a gap, whether or not the source says so."""
 
@@ -82,10 +83,9 @@ class Batcher:
 
 def _usable(times_s: Vector, samples: Samples) -> tuple[Vector, Samples]:
     """An empty packet, or one with a missing value, counts as lost. A dead stream counts as 0."""
-    amplitudes = np.abs(samples, out=samples)
-    sums = amplitudes @ np.ones(amplitudes.shape[1], np.float32)
-    if sums.min() > 0 and sums.max() < np.inf:
-        return times_s, amplitudes
+    if samples.min() > 0 and samples.max() < np.inf:
+        return times_s, samples
+    amplitudes = np.abs(samples)
     amplitudes[:, ~np.isfinite(amplitudes).any(axis=0)] = 0
     sums = amplitudes.sum(axis=1)
     good = (sums > 0) & (sums < np.inf)

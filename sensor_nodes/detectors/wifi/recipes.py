@@ -14,7 +14,7 @@ def finder_of(recipe: str, info: StreamInfo) -> MakeFinder:
     from sensor_nodes.detectors.wifi.paper.bursts import Bursts, NoiseThreshold
 
     threshold = NoiseThreshold()
-    return lambda _movement: Bursts(info.rate_hz, threshold)
+    return lambda movement: Bursts(info.rate_hz, threshold, movement)
 
 
 def trainer_of(recipe: str, seed: int) -> Trainer:

@@ -11,7 +11,7 @@ from sensor_nodes.detectors.model import Credit, Model
 from sensor_nodes.detectors.plugin import Clip
 from sensor_nodes.detectors.wifi import PLUGIN
 from sensor_nodes.detectors.wifi.examples import FALL_TIME_COLUMN
-from sensor_nodes.detectors.wifi.recipes import ENVELOPE
+from sensor_nodes.detectors.wifi.recipes import ENVELOPE, PAPER, PAPER_ROBUST
 from sensor_nodes.simulation.csi.rig import CHANNEL_6_HZ, CsiRig
 from sensor_nodes.simulation.rig import record
 from sensor_nodes.simulation.scenarios import tell
@@ -26,8 +26,8 @@ CREDITS = {
     "moshiri": Credit("moshiri: CSI-HAR (Moshiri et al., 2021; Varga, 2024)", "none stated"),
 }
 SIMULATED = Credit("Fall Detect's simulator", "MIT")
-SIMULATED_CLIPS = {ENVELOPE: 3000}
-"""The paper's recipes learn from real clips alone, as in the paper."""
+SIMULATED_CLIPS = {ENVELOPE: 3000, PAPER: 400, PAPER_ROBUST: 400}
+"""The real falls are all slow and acted. The paper's SVM has no weights, so it gets few."""
 FIRST_ROOM = 100_000
 """Far from the seeds of the demo, the tests and the benchmarks."""
 SCENARIOS = (
@@ -39,11 +39,14 @@ SCENARIOS = (
 
 
 def build(data_dir: Path) -> Iterator[Model]:
-    real = [clip for name in CREDITS for clip in read_dataset(data_dir / "csi" / name)]
     for recipe in PLUGIN.recipes:
-        simulated = simulated_clips(SIMULATED_CLIPS.get(recipe, 0), first_room=FIRST_ROOM)
-        model = train(PLUGIN, [*real, *simulated], recipe=recipe)
-        yield replace(model, trained_on=(*CREDITS.values(), *([SIMULATED] if simulated else [])))
+        model = train(PLUGIN, training_clips(data_dir, recipe), recipe=recipe)
+        yield replace(model, trained_on=(*CREDITS.values(), SIMULATED))
+
+
+def training_clips(data_dir: Path, recipe: str) -> list[Clip]:
+    real = [clip for name in CREDITS for clip in read_dataset(data_dir / "csi" / name)]
+    return [*real, *simulated_clips(SIMULATED_CLIPS[recipe], first_room=FIRST_ROOM)]
 
 
 def simulated_clips(count: int, *, first_room: int, rate_hz: float | None = None) -> list[Clip]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from sensor_nodes.detectors.wifi.doppler import FRAME_S, split_gain, without_jumps
 from sensor_nodes.detectors.wifi.event import Event
+from sensor_nodes.detectors.wifi.movement import MOVING, Movement
 from sensor_nodes.detectors.wifi.packets import Batch, Stop
 from sensor_nodes.detectors.wifi.paper.features import burst_curve, describe
 from sensor_nodes.detectors.wifi.paper.spectrogram import spectrograms
@@ -27,6 +28,7 @@ PAUSE_FRAMES = 5
 FRAMES = (3, 100)
 """The shortest event, and the longest: the length of the paper's recordings."""
 IMPACT_FRAMES = 15
+FEW_LOST = 0.9
 
 
 class NoiseThreshold:
@@ -47,13 +49,14 @@ class NoiseThreshold:
 
 
 class Bursts:
-    def __init__(self, rate_hz: float, threshold: NoiseThreshold) -> None:
+    def __init__(self, rate_hz: float, threshold: NoiseThreshold, movement: Movement) -> None:
         self._hop = round(FRAME_S * min(max(rate_hz, RATES_HZ[0]), RATES_HZ[1]))
         self._rate_hz = self._hop / FRAME_S
         self._window = 2 * round(WINDOW_S * self._rate_hz / 2)
         self._context = round(CONTEXT_S * self._rate_hz)
         self._freqs_hz: Vector = np.fft.rfftfreq(self._window, 1 / self._rate_hz)
-        self._threshold = threshold
+        self._threshold, self._movement = threshold, movement
+        self._measured = History(keep=round(FRAMES[1] * self._hop))
         self._grid: Grid | None = None
         self._start_s = 0.0
         self._rows = History(keep=round(3 * self._rate_hz))
@@ -65,7 +68,9 @@ class Bursts:
         if self._grid is None:
             self._start_s = float(batch.times_s[0])
             self._grid = Grid(rate_hz=self._rate_hz, start_s=self._start_s)
-        self._rows.extend(self._grid.feed(batch.times_s, batch.amplitudes)[0])
+        rows, measured = self._grid.feed(batch.times_s, batch.amplitudes)
+        self._rows.extend(rows)
+        self._measured.extend(measured)
         while self._ready(self._context) >= STEP_FRAMES:
             yield from self._step(STEP_FRAMES)
 
@@ -98,10 +103,16 @@ class Bursts:
             if self._paused >= PAUSE_FRAMES or len(self._event) >= FRAMES[1]:
                 yield from self._close()
 
+    def _made_by_loss(self, start: int, end: int) -> bool:
+        """Noise that is interpolated across many losses passes the wavelet as if it were signal."""
+        measured = self._measured.between(start * self._hop, end * self._hop + self._window)
+        moving = self._movement.strengths.between(start, end) > MOVING
+        return bool(measured.mean() < FEW_LOST and moving.sum() < FRAMES[0])
+
     def _close(self) -> Iterator[Event]:
         event, end = self._event[: len(self._event) - self._paused], self._frame - self._paused
         self._event, self._paused = [], 0
-        if len(event) < FRAMES[0]:
+        if len(event) < FRAMES[0] or self._made_by_loss(end - len(event), end):
             return
         spectra, bursts = (np.array(column) for column in zip(*event, strict=True))
         impact = end - 1 - int(bursts[::-1][:IMPACT_FRAMES].argmax())
