@@ -14,10 +14,12 @@ from sensor_nodes.detectors.plugin import Clip, observe
 from sensor_nodes.detectors.vibration_sound import PLUGIN
 from sensor_nodes.detectors.vibration_sound.channels import MICROPHONE, VIBRATION, Head
 from sensor_nodes.detectors.vibration_sound.paper import selected_features
+from sensor_nodes.simulation.scenarios import FROM_STANDING
 from sensor_nodes.simulation.sound.takes import PAPER_OTHERS
 from sensor_nodes.simulation.story import FALLS, Activity
 from sensor_nodes.training.dataset import read_dataset
 from sensor_nodes.training.evaluation import Outcome, cross_validate, evaluate
+from sensor_nodes.training.fitting import train
 from sensor_nodes.training.shipped import vibration_sound as shipped
 from sensor_nodes.training.shipped.sound import EVERYDAY
 
@@ -26,6 +28,7 @@ _PAPER_PLAN = [
     *((activity, False) for activity in (*FALLS, *FALLS, *PAPER_OTHERS)),
     *((activity, True) for activity in (*PAPER_OTHERS, *PAPER_OTHERS)),
 ]
+_CONCRETE_ROOMS = (9100, 9103, 9106)
 _SKEW_S = 0.05
 
 
@@ -67,6 +70,19 @@ def trials(recipe: str) -> None:
     _simulate("the paper's trials", recipe, _PAPER_PLAN, conditions)
 
 
+def one_floor(recipe: str) -> None:
+    """The paper's own protocol: falls from standing, trained and tested on one concrete floor."""
+    plan = [(activity, False) for activity in (*FROM_STANDING * 2, *PAPER_OTHERS)]
+    plan += [(activity, True) for activity in PAPER_OTHERS]
+    outcomes = []
+    for room in _CONCRETE_ROOMS:
+        clips = list(shipped.simulated_clips([room], plan * 14))
+        half = len(clips) // 2
+        outcomes += evaluate(PLUGIN, clips[half:], model=train(PLUGIN, clips[:half], recipe=recipe))
+    show(f"Simulated, {recipe}, one floor for training and test", outcomes)
+    show_errors(outcomes)
+
+
 def everyday(recipe: str) -> None:
     plan = [(activity, False) for activity in EVERYDAY if activity not in PAPER_OTHERS]
     _simulate("other activities", recipe, plan, ["both", "both, calibrated"])
@@ -97,4 +113,4 @@ def speed(recipe: str) -> None:
 
 
 if __name__ == "__main__":
-    run((trials, everyday, floors, steps, selected, speed), PLUGIN.recipes)
+    run((trials, one_floor, everyday, floors, steps, selected, speed), PLUGIN.recipes)

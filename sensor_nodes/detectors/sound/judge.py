@@ -78,7 +78,7 @@ def fit_judge(heard: Rows, varied: Rows, is_fall: NDArray[np.bool_], *, seed: in
 
 def even_odds(is_fall: NDArray[np.bool_]) -> Vector:
     """Weights that give both labels the same total."""
-    return len(is_fall) / 2 / np.where(is_fall, is_fall.sum(), (~is_fall).sum())
+    return np.asarray(len(is_fall) / 2 / np.where(is_fall, is_fall.sum(), (~is_fall).sum()))
 
 
 def _mean_trees(members: Sequence[Arrays]) -> dict[str, NDArray[Any]]:

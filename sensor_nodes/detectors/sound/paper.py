@@ -19,7 +19,7 @@ SOUND_FEATURES = ("L2", "E2", *(f"C{n}" for n in range(1, 14)))
 
 def length_and_energy(segment: Vector) -> Vector:
     """As logarithms, which are far nearer to the Gaussians that the classifier assumes."""
-    return np.log([len(segment) / RATE_HZ, segment @ segment / RATE_HZ + 1e-30])
+    return np.log([len(segment) / RATE_HZ, float(segment @ segment) / RATE_HZ + 1e-30])
 
 
 def sound_features(segment: Vector | None) -> Vector:

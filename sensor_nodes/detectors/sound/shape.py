@@ -73,7 +73,8 @@ def _durations(broad: Floats, quiet: Floats) -> Floats:
     """How long each band's sound above the background lasts, by two measures."""
     excess = np.maximum(broad[..., _EVENT] - 2 * quiet[..., None], 0) + np.float32(1e-7)
     excess /= excess.max(axis=2, keepdims=True)
-    return np.log(np.stack([excess.sum(axis=2), np.sqrt(excess).sum(axis=2)], axis=2))
+    frames: Floats = np.stack([excess.sum(axis=2), np.sqrt(excess).sum(axis=2)], axis=2)
+    return np.log(frames)
 
 
 def _colour_change(level: Floats) -> Floats:

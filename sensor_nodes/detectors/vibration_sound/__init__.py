@@ -20,6 +20,7 @@ from sensor_nodes.detectors.vibration_sound.channels import (
 )
 from sensor_nodes.detectors.vibration_sound.envelope import EnvelopeListener
 from sensor_nodes.detectors.vibration_sound.envelope_training import EnvelopeTrainer
+from sensor_nodes.detectors.vibration_sound.numbness import Numbness
 from sensor_nodes.detectors.vibration_sound.paper import Examiner, PaperTrainer
 from sensor_nodes.detectors.vibration_sound.training import need_two_channels
 from sensor_nodes.stream import Signal
@@ -29,14 +30,17 @@ def _create(setup: Setup) -> Detector:
     need_two_channels(setup.info)
     model, rate_hz, floor = setup.model, setup.info.rate_hz, floor_of(setup.calibration)
     heads = [head for head in Head if model.part(head)]
+    numbness = Numbness()
     listen: Callable[[], Listener]
     if model.recipe == "paper":
         examine = Examiner(model, heads, floor)
         listen = partial(PaperListener, rate_hz, examine, channels=[VIBRATION, MICROPHONE])
     else:
         judges = {head: Judge(model.part(head)) for head in heads}
-        listen = partial(EnvelopeListener, rate_hz, judges, floor)
-    return TwoChannelDetector(listen, heads, rate_hz=rate_hz, threshold=setup.options["threshold"])
+        listen = partial(EnvelopeListener, rate_hz, judges, floor, numbness)
+    return TwoChannelDetector(
+        listen, heads, numbness, rate_hz=rate_hz, threshold=setup.options["threshold"]
+    )
 
 
 def _trainer(recipe: str, seed: int) -> Trainer:

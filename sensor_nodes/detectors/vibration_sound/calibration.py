@@ -44,7 +44,7 @@ class Floor:
 def broad_levels(patches: Floats) -> Floats:
     """The energy around each patch's peak in pairs of bands up to 175 Hz, as [events, LEVELS]."""
     energy = np.nansum(patches[:, BEFORE - 10 : BEFORE + 20, : 2 * LEVELS], axis=1, dtype=float)
-    return np.log10(energy[:, 0::2] + energy[:, 1::2] + 1e-30)
+    return np.asarray(np.log10(energy[:, 0::2] + energy[:, 1::2] + 1e-30))
 
 
 def calibrate(drops: Sequence[Drops]) -> Calibration:

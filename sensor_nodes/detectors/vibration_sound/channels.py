@@ -6,6 +6,7 @@ from enum import StrEnum
 import numpy as np
 
 from sensor_nodes.detectors.sound.detector import BurstDetector, Listener
+from sensor_nodes.detectors.vibration_sound.numbness import Numbness
 from sensor_nodes.health import HEALTHY, Health, State
 from sensor_nodes.observation import Observation
 from sensor_nodes.stream import Block
@@ -32,12 +33,14 @@ class TwoChannelDetector(BurstDetector):
         self,
         listen: Callable[[], Listener],
         heads: Collection[Head],
+        numbness: Numbness,
         *,
         rate_hz: float,
         threshold: float,
     ) -> None:
         super().__init__(listen, threshold=threshold)
         self._heads = heads
+        self._numbness = numbness
         self._rate_hz = rate_hz
         self._last = np.full(2, np.nan)
         self._flat_s = np.zeros(2)
@@ -60,6 +63,8 @@ class TwoChannelDetector(BurstDetector):
 
     def health(self) -> Health:
         felt, heard = (bool(flat_s < FLAT_S) for flat_s in self._flat_s)
+        numb = felt and heard and self._numbness.numb
+        felt = felt and not numb
         if felt and heard:
             return HEALTHY
         if not felt and not heard:
@@ -69,5 +74,8 @@ class TwoChannelDetector(BurstDetector):
         state, outcome = State.DEGRADED, f"so the {other} works alone and errs more often"
         if choose_head(self._heads, felt=felt, heard=heard) is None:
             state, outcome = State.FAILED, f"and this model cannot use the {other} alone"
+        if numb:
+            detail = f"The {dead} has felt nothing for hours, {outcome}. Check its cable and mount."
+            return Health(state, "accelerometer_numb", detail)
         detail = f"The {dead} carries no signal, {outcome}. Check its cable and power."
         return Health(state, f"{dead}_flat", detail)

@@ -11,6 +11,7 @@ from sensor_nodes.detectors.sound.shape import FEATURES, shape_features
 from sensor_nodes.detectors.sound.thuds import FRAME_S
 from sensor_nodes.detectors.vibration_sound.calibration import LEVELS, Floor, broad_levels
 from sensor_nodes.detectors.vibration_sound.channels import Head, choose_head
+from sensor_nodes.detectors.vibration_sound.numbness import Numbness
 from sensor_nodes.detectors.vibration_sound.pairs import Pair, PairFinder
 from sensor_nodes.stream import Floats, Samples
 
@@ -28,8 +29,10 @@ def strengths(patches: Floats, floor: Floor | None) -> Floats:
 
 
 class EnvelopeListener:
-    def __init__(self, rate_hz: float, judges: Mapping[Head, Judge], floor: Floor | None) -> None:
-        self._finder = PairFinder(rate_hz)
+    def __init__(
+        self, rate_hz: float, judges: Mapping[Head, Judge], floor: Floor | None, numbness: Numbness
+    ) -> None:
+        self._finder = PairFinder(rate_hz, numbness)
         self._judges = judges
         self._floor = floor
 
@@ -58,7 +61,7 @@ class EnvelopeListener:
             if pair.heard is not None:
                 features[FELT:] = shape_features(pair.heard[None])
             probability = self._judges[head](features[COLUMNS[head]])
-            # Speech does not shake the floor, so whatever the floor felt is an impact.
-            if pair.felt is not None or probability >= LEAST_PROBABILITY:
+            # Speech does not shake the floor, so whatever shook it is an impact.
+            if pair.shook or probability >= LEAST_PROBABILITY:
                 verdicts.append(Verdict(pair.frame * FRAME_S, probability, features, pair.power))
         return verdicts

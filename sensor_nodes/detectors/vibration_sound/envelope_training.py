@@ -1,13 +1,14 @@
 """Trains the `envelope` recipe."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from sensor_nodes.detectors.classifiers import Arrays
 from sensor_nodes.detectors.model import prefixed
 from sensor_nodes.detectors.plugin import Clip
 from sensor_nodes.detectors.sound import envelope_training as sound
@@ -18,7 +19,7 @@ from sensor_nodes.detectors.sound.shape import FEATURES, shape_features
 from sensor_nodes.detectors.sound.thuds import BANDS, PATCH, Thud, stands_out
 from sensor_nodes.detectors.vibration_sound.calibration import LEVELS
 from sensor_nodes.detectors.vibration_sound.channels import Head
-from sensor_nodes.detectors.vibration_sound.envelope import FELT, UNCALIBRATED, strengths
+from sensor_nodes.detectors.vibration_sound.envelope import COLUMNS, FELT, UNCALIBRATED, strengths
 from sensor_nodes.detectors.vibration_sound.pairs import PairFinder
 from sensor_nodes.detectors.vibration_sound.training import (
     TwoChannelExample,
@@ -56,63 +57,77 @@ class EnvelopeTrainer(TwoChannelTrainer):
     ) -> dict[str, NDArray[Any]]:
         rng = np.random.default_rng(self._seed)
         patches, clips, is_fall = pooled([example.felt for example in felt])
-        in_floor, in_air = patches[..., :BANDS], patches[..., BANDS:]
-        sounding = np.array([example.has_sound for example in felt])[clips]
-        levels = np.vstack([strengths(e.felt.events, e.floor) for e in felt])
-        features = np.zeros((len(clips), FELT + FEATURES), np.float32)
-        features[:, :FELT] = np.hstack([sound.shapes(in_floor), _sometimes(levels, rng)])
-        if sounding.any():
-            features[sounding, FELT:] = sound.shapes(in_air[sounding])
-
+        events = _Events(
+            in_floor=patches[..., :BANDS],
+            in_air=patches[..., BANDS:],
+            has_sound=np.array([example.has_sound for example in felt])[clips],
+            levels=np.vstack([strengths(e.felt.events, e.floor) for e in felt]),
+            clip=clips,
+            is_fall=is_fall[clips],
+        )
+        heard = _as_recorded(events, rng)
         count = min(_MOST_VARIATIONS, _VARIATIONS_PER_CLIP * len(is_fall))
-        others, other_sounds = in_floor[~is_fall[clips]], in_air[~is_fall[clips] & sounding]
-        borrowed = _lone_sounds(everything)
-        parts = []
-        for events, falls, widely in sound.lessons(
-            features[:, :FEATURES], is_fall[clips], count, rng
-        ):
-            varied = vary_slightly(in_floor[events], others, rng)
-            rows = np.zeros((len(events), FELT + FEATURES), np.float32)
-            rows[:, :FELT] = np.hstack([shape_features(varied), _sometimes(levels[events], rng)])
-            if (paired := sounding[events]).any() and len(other_sounds):
-                sounds = in_air[events[paired]]
-                if widely and borrowed:
-                    swap = rng.random(len(sounds)) < _BORROWED_SHARE
-                    sounds[swap] = rng.choice(borrowed[falls], swap.sum())
-                if widely:
-                    sounds = vary_widely(sounds, other_sounds, rng, falls=False)
-                else:
-                    sounds = vary_slightly(sounds, other_sounds, rng)
-                rows[paired, FELT:] = shape_features(sounds)
-            audible = stands_out(varied)
-            parts.append(Rows(rows[audible], clips[events][audible]))
+        parts = list(_variations(events, heard, _lone_sounds(everything), count, rng))
         hosts = rng.choice(np.flatnonzero(~is_fall), max(60, count // 50))
         clicks = [shape_features(glitches(len(hosts), rng)) for _ in range(2)]
-        parts.append(
-            Rows(
-                np.hstack([clicks[0], _sometimes(rng.choice(levels, len(hosts)), rng), clicks[1]]),
-                hosts,
-            )
-        )
+        levels = _sometimes(rng.choice(events.levels, len(hosts)), rng)
+        varied = joined([*parts, Rows(np.hstack([clicks[0], levels, clicks[1]]), hosts)])
 
-        heard, varied_rows = Rows(features, clips), joined(parts)
+        arrays: dict[str, NDArray[Any]] = {}
+        both = with_sound(felt)
+        for head, wanted in ((Head.VIBRATION, np.ones(len(felt), bool)), (Head.BOTH, both)):
+            if wanted is not None:
+                rows = _part(heard, wanted, head), _part(varied, wanted, head)
+                arrays |= prefixed(head, fit_judge(*rows, is_fall[wanted], seed=self._seed))
+        shown = slice(None) if both is None else events.has_sound
+        return {**arrays, **references(heard.features[shown], events.is_fall[shown])}
 
-        def fit(wanted: NDArray[np.bool_], columns: int) -> Arrays:
-            place = np.cumsum(wanted) - 1
-            a, b = (
-                Rows(
-                    rows.features[wanted[rows.clip], :columns], place[rows.clip[wanted[rows.clip]]]
-                )
-                for rows in (heard, varied_rows)
-            )
-            return fit_judge(a, b, is_fall[wanted], seed=self._seed)
 
-        arrays = prefixed(Head.VIBRATION, fit(np.ones(len(felt), bool), FELT))
-        shown = np.ones(len(clips), bool)
-        if (both := with_sound(felt)) is not None:
-            arrays |= prefixed(Head.BOTH, fit(both, FELT + FEATURES))
-            shown = sounding
-        return {**arrays, **references(features[shown], is_fall[clips][shown])}
+@dataclass(frozen=True, slots=True)
+class _Events:
+    """Each array has one row for each event."""
+
+    in_floor: Floats
+    in_air: Floats
+    has_sound: NDArray[np.bool_]
+    levels: Floats
+    clip: NDArray[np.intp]
+    is_fall: NDArray[np.bool_]
+
+
+def _as_recorded(events: _Events, rng: Generator) -> Rows:
+    features = np.zeros((len(events.clip), FELT + FEATURES), np.float32)
+    features[:, :FELT] = np.hstack([sound.shapes(events.in_floor), _sometimes(events.levels, rng)])
+    if events.has_sound.any():
+        features[events.has_sound, FELT:] = sound.shapes(events.in_air[events.has_sound])
+    return Rows(features, events.clip)
+
+
+def _variations(
+    events: _Events, heard: Rows, borrowed: dict[bool, Floats], count: int, rng: Generator
+) -> Iterator[Rows]:
+    others = events.in_floor[~events.is_fall]
+    other_sounds = events.in_air[~events.is_fall & events.has_sound]
+    shapes = heard.features[:, :FEATURES]
+    for chosen, falls, widely in sound.lessons(shapes, events.is_fall, count, rng):
+        varied = vary_slightly(events.in_floor[chosen], others, rng)
+        rows = np.zeros((len(chosen), FELT + FEATURES), np.float32)
+        rows[:, :FELT] = np.hstack([shape_features(varied), _sometimes(events.levels[chosen], rng)])
+        if (paired := events.has_sound[chosen]).any() and len(other_sounds):
+            sounds = events.in_air[chosen[paired]]
+            if widely and borrowed:
+                swap = rng.random(len(sounds)) < _BORROWED_SHARE
+                sounds[swap] = rng.choice(borrowed[falls], swap.sum())
+            vary = partial(vary_widely, falls=False) if widely else vary_slightly
+            rows[paired, FELT:] = shape_features(vary(sounds, other_sounds, rng))
+        audible = stands_out(varied)
+        yield Rows(rows[audible], events.clip[chosen][audible])
+
+
+def _part(rows: Rows, wanted: NDArray[np.bool_], head: Head) -> Rows:
+    """One head's columns of the wanted clips, which are numbered afresh."""
+    kept = wanted[rows.clip]
+    return Rows(rows.features[kept, COLUMNS[head]], (np.cumsum(wanted) - 1)[rows.clip[kept]])
 
 
 def _sometimes(levels: Floats, rng: Generator) -> Floats:

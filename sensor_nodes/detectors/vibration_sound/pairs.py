@@ -12,10 +12,12 @@ from sensor_nodes.detectors.sound.thuds import (
     SOUND_BANDS,
     Thud,
     ThudFinder,
+    background,
     peak_power,
     thud_power,
 )
 from sensor_nodes.detectors.vibration_sound.channels import MICROPHONE, VIBRATION
+from sensor_nodes.detectors.vibration_sound.numbness import Numbness
 from sensor_nodes.dsp.band_power import BandPower, Bands
 from sensor_nodes.stream import Floats, Samples
 
@@ -26,6 +28,7 @@ VIBRATION_BANDS = (
 )
 # Two sources' clocks differ by 50 ms, and the floor and the air peak at different parts of a fall.
 _SKEW = 10
+_CLEAR_RISE = 10 ** (13 / 10)
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,19 +36,22 @@ class Pair:
     frame: int
     power: float
     """At the peak, in the channel that led."""
+    shook: bool
+    """The floor moved by more than its noise ever does."""
     felt: Floats | None
     heard: Floats | None
     """Each is a patch around that channel's own peak, or None where the channel was flat."""
 
 
 class PairFinder:
-    """The floor leads. The microphone leads only while the accelerometer is flat."""
+    """The floor leads. The microphone leads only while the accelerometer is flat or numb."""
 
-    def __init__(self, rate_hz: float) -> None:
+    def __init__(self, rate_hz: float, numbness: Numbness | None = None) -> None:
         self._vibration = BandPower(rate_hz, FRAME_S, VIBRATION_BANDS)
         self._sound = BandPower(rate_hz, FRAME_S, SOUND_BANDS, span_s=_SLOW_WINDOW_S)
         self._in_floor = ThudFinder(2 * BANDS)
         self._in_air = ThudFinder(2 * BANDS)
+        self._numbness = numbness or Numbness()
 
     @property
     def decided(self) -> int:
@@ -53,24 +59,29 @@ class PairFinder:
 
     def feed(self, samples: Samples) -> list[Pair]:
         felt, heard = self._vibration(samples[:, VIBRATION]), self._sound(samples[:, MICROPHONE])
-        in_floor = self._in_floor.feed(np.hstack([felt, heard]))
-        return _pairs(in_floor, self._in_air.feed(np.hstack([heard, felt])))
+        in_air = self._in_air.feed(np.hstack([heard, felt]))
+        self._numbness.heard(sum(_clear(thud) for thud in in_air), len(heard) * FRAME_S)
+        return self._pairs(self._in_floor.feed(np.hstack([felt, heard])), in_air)
 
     def flush(self) -> list[Pair]:
-        return _pairs(self._in_floor.flush(), self._in_air.flush())
+        return self._pairs(self._in_floor.flush(), self._in_air.flush())
+
+    def _pairs(self, in_floor: list[Thud], in_air: list[Thud]) -> list[Pair]:
+        pairs = []
+        for thud in in_floor:
+            felt, heard = thud.patch[:, :BANDS], _around_peak(thud.patch[:, BANDS:])
+            pairs.append(Pair(thud.frame, peak_power(felt), _clear(thud), felt, heard))
+            if pairs[-1].shook:
+                self._numbness.felt()
+        for thud in in_air:
+            if self._numbness.numb or _flat(thud.patch[:, BANDS:]):
+                heard = thud.patch[:, :BANDS]
+                pairs.append(Pair(thud.frame, peak_power(heard), False, None, heard))
+        return sorted(pairs, key=lambda pair: pair.frame)
 
 
-def _pairs(in_floor: list[Thud], in_air: list[Thud]) -> list[Pair]:
-    pairs = [
-        Pair(t.frame, peak_power(t.patch), t.patch[:, :BANDS], _around_peak(t.patch[:, BANDS:]))
-        for t in in_floor
-    ]
-    pairs += [
-        Pair(t.frame, peak_power(t.patch), None, t.patch[:, :BANDS])
-        for t in in_air
-        if _flat(t.patch[:, BANDS:])
-    ]
-    return sorted(pairs, key=lambda pair: pair.frame)
+def _clear(thud: Thud) -> bool:
+    return bool(peak_power(thud.patch) > _CLEAR_RISE * background(thud_power(thud.patch)[None])[0])
 
 
 def _flat(patch: Floats) -> bool:

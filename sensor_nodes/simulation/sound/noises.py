@@ -45,18 +45,17 @@ def hiss(count: int, centre_hz: float, rng: Generator, *, quality: float = 0.8) 
 def wander(count: int, rate_hz: float, rng: Generator) -> Vector:
     """A smooth random curve of about unit spread, which turns `rate_hz` times a second."""
     knots = rng.normal(size=2 + round(count / RATE_HZ * rate_hz))
-    return np.interp(np.linspace(0, len(knots) - 1, count), np.arange(len(knots)), knots).astype(
-        "f"
-    )
+    places = np.linspace(0, len(knots) - 1, count)
+    return np.interp(places, np.arange(len(knots)), knots).astype(np.float32)
 
 
 def swell(count: int) -> Vector:
     """From nothing, up to one, and back."""
-    return np.sqrt(np.abs(np.sin(np.linspace(0, np.pi, count, dtype=np.float32))))
+    return np.asarray(np.sqrt(np.abs(np.sin(np.linspace(0, np.pi, count, dtype=np.float32)))))
 
 
 def with_energy(wave: Vector, pascals2_s: float) -> Vector:
-    return wave * float(np.sqrt(pascals2_s * RATE_HZ / (wave @ wave + 1e-30)))
+    return np.asarray(wave * float(np.sqrt(pascals2_s * RATE_HZ / (wave @ wave + 1e-30))))
 
 
 def with_level(wave: Vector, level_db: float) -> Vector:

@@ -70,9 +70,9 @@ class MicrophoneRig:
         for first, wave in heard:
             pressure[first : first + len(wave)] += wave
         self._ringing_on = pressure[count:].copy()
-        pressure = pressure[:count] + self._background(count)
+        sensed = pressure[:count] + self._background(count)
         self._played += count
-        return np.clip(pressure / np.float32(self.full_scale_pa), -1, 1)[:, None]
+        return np.clip(sensed / np.float32(self.full_scale_pa), -1, 1)[:, None]
 
     def _background(self, count: int) -> Vector:
         """The rumble of traffic and pipes, the microphone's own hiss, and a refrigerator's hum."""

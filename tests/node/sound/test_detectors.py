@@ -8,6 +8,7 @@ from sensor_nodes.contract import CHECKS, Subject
 from sensor_nodes.detectors import sound, vibration_sound
 from sensor_nodes.detectors.plugin import observe
 from sensor_nodes.detectors.sound.detector import BurstDetector, Verdict
+from sensor_nodes.detectors.vibration_sound import numbness
 from sensor_nodes.errors import InputError
 from sensor_nodes.health import State
 from sensor_nodes.observation import Kind
@@ -127,6 +128,33 @@ def test_with_one_channel_dead_it_goes_on_and_says_so(recipe, channel, reason, p
     assert (detector.health().state, detector.health().reason) == (State.DEGRADED, reason)
     list(detector.feed(Block(play(BOTH.signal, "quiet").samples[:1600], 20)))
     assert detector.health().state is State.OK
+
+
+def test_an_accelerometer_that_gives_only_noise_is_noticed(play, monkeypatch):
+    monkeypatch.setattr(numbness, "LEAST_S", 15)
+    monkeypatch.setattr(numbness, "LEAST_THUDS", 3)
+    detector = BOTH.start(StreamInfo(16_000, 2))
+
+    def fell(scenario, *, plugged_in):
+        samples = play(BOTH.signal, scenario).samples.copy()
+        if not plugged_in:
+            samples[:, 0] = np.random.default_rng(0).normal(0, 1e-5, len(samples))
+        return Kind.FALL in [seen.kind for seen in detector.feed(Block(samples, 0))]
+
+    assert not fell("quiet", plugged_in=False)
+    assert detector.health().state is State.OK
+    assert not fell("walk", plugged_in=False)
+    assert detector.health().reason == "accelerometer_numb"
+    assert fell("slip", plugged_in=False)
+    fell("walk", plugged_in=True)
+    assert detector.health().state is State.OK
+
+
+@each_recipe
+def test_a_still_floor_gives_no_impacts(recipe, play):
+    for seed in range(3):
+        quiet = play(BOTH.signal, "quiet", seed=seed)
+        assert not observe(BOTH.start(quiet.info, model=BOTH.model(recipe=recipe)), quiet)
 
 
 @pytest.mark.parametrize("value", [0, np.nan])
