@@ -11,7 +11,7 @@ import numpy as np
 
 from sensor_nodes.simulation.floor import movements
 from sensor_nodes.simulation.floor.forces import Blow, Contact, Load, landing_speed_m_s
-from sensor_nodes.simulation.floor.limbs import BACK, HEAD, HIP, KNEE, LEG, TOES, Mover
+from sensor_nodes.simulation.floor.limbs import BACK, HAND, HEAD, HIP, KNEE, LEG, TOES, Mover
 from sensor_nodes.simulation.floor.rigs import AccelerometerRig
 from sensor_nodes.simulation.floor.things import Thing
 from sensor_nodes.simulation.story import Action, Activity, Body, Room, Surface
@@ -22,6 +22,8 @@ SPOTS_M = ((2.6, 3.0), (3.6, 5.4))
 _SIZE_M = (6.0, 8.0)
 _SENSORS_M = ((0.1, 2.0), (5.9, 0.5), (3.0, 4.0), (0.1, 7.0))
 _IMPACT_S = 3.5
+_DUMMY_VARIETY = 0.75
+"""A dummy braces no muscle. This gives its peaks the spread of the paper's Table 7."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,7 +58,7 @@ def _action(activity: Activity, mass_kg: float, at_m: Point, seed: int, end_s: f
 
 def _dummy(mass_kg: float, at_m: Point, seed: int) -> Iterator[Load]:
     """Let go from upright, forwards or backwards. Nothing breaks its fall but its own joints."""
-    who = Mover(_action(Activity.SLIP, mass_kg, at_m, seed, _IMPACT_S))
+    who = Mover(_action(Activity.SLIP, mass_kg, at_m, seed, _IMPACT_S), variety=_DUMMY_VARIETY)
     speed_m_s = landing_speed_m_s(0.55 * who.body.height_m) * who.between(0.75, 1)
     yield who.lean(_IMPACT_S - 0.5, at_m, -1, 0.5)
     if who.chance(0.5):
@@ -64,8 +66,12 @@ def _dummy(mass_kg: float, at_m: Point, seed: int) -> Iterator[Load]:
     for part, heights, later_s in ((HIP, 0, 0), (BACK, 0.15, 0.06), (HEAD, 0.35, 0.12)):
         time_s = _IMPACT_S + later_s * who.between(0.3, 1.5)
         yield from who.land(part, time_s, who.ahead(heights), speed_m_s)
+        bounce_s = time_s + who.between(0.15, 0.25)
+        yield from who.land(part, bounce_s, who.ahead(heights), 0.25 * speed_m_s)
     yield who.lean(_IMPACT_S, at_m, 1, 0.1)
-    yield from who.land(LEG, _IMPACT_S + who.between(0.15, 0.5), who.ahead(-0.35), speed_m_s / 3)
+    for part, heights in ((LEG, -0.35), (LEG, -0.35), (HAND, 0.15), (HAND, 0.15)):
+        flop_s = _IMPACT_S + who.between(0.05, 0.5)
+        yield from who.land(part, flop_s, who.ahead(heights), speed_m_s * who.between(0.4, 0.8))
 
 
 def _walking(mass_kg: float, _at_m: Point, seed: int) -> Iterator[Load]:

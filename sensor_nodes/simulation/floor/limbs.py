@@ -37,9 +37,11 @@ TOES = Part(Contact.FOOT, 0.75, 0.200, 0.05, 0.024)
 class Mover:
     """The person or pet of one action, with that action's chance."""
 
-    def __init__(self, action: Action) -> None:
+    def __init__(self, action: Action, *, variety: float = 1.0) -> None:
+        """`variety` scales how much masses and stiffnesses differ from one landing to the next."""
         assert action.body is not None
         self.action = action
+        self._variety = variety
         self.body = action.body
         self.rng = np.random.default_rng([action.seed, 1])
         self.weight_n = self.body.mass_kg * GRAVITY_M_S2
@@ -52,7 +54,7 @@ class Mover:
         return self.rng.uniform(low, high)
 
     def about(self, value: float, spread: float = 0.2) -> float:
-        return value * self.rng.lognormal(0, spread)
+        return value * self.rng.lognormal(0, self._variety * spread)
 
     def chance(self, share: float) -> bool:
         return self.rng.random() < share
