@@ -152,6 +152,15 @@ def test_an_uncertain_fall_does_not_clear():
     assert ending(room) == "alarm"
 
 
+@pytest.mark.parametrize(("rough", "expected"), [((1.6, 1.4), "recovered"), ((2.9, 4.0), "alarm")])
+def test_thuds_place_a_clipped_fall_if_they_agree_with_it(rough, expected):
+    room = Room()
+    room.fall(at=rough, uncertain=True)
+    room.steps(*THUDS, every_s=1.3)
+    room.steps(*AWAY)
+    assert ending(room) == expected
+
+
 def test_walking_from_a_second_fall_elsewhere_does_not_clear_the_first():
     room = Room()
     room.fall(at=(2.8, 4.5))
@@ -186,7 +195,7 @@ def test_without_positions_only_sustained_walking_of_one_who_lives_alone_clears(
 
 def test_walking_reports_do_not_outvote_steps_that_stay_in_place():
     room = Room(lives_alone=True)
-    room.fall(uncertain=True)
+    room.fall(at=None)
     room.steps(*THUDS)
     room.walking(5, sensor="floor")
     assert ending(room) == "alarm"

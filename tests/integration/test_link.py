@@ -150,3 +150,19 @@ async def test_a_fault_while_handling_a_message_does_not_end_the_link(
         node.replay = [await node.fall()]
         await home.becomes("not_monitoring")
     await home.becomes("suspected")
+
+
+async def test_a_refused_handshake_never_shows_the_token(hass, node):
+    node.redirect = "/elsewhere"
+    address, key = link.Address("127.0.0.1", node.port), link.PairingKey.parse(node.key)
+    with pytest.raises(link.UnreachableError, match="status 404") as refusal:
+        await link.probe(async_get_clientsession(hass), address, key)
+    assert node.token.hex() not in repr((refusal.value, refusal.value.__cause__, key))
+
+
+async def test_a_name_that_is_not_valid_unicode_cannot_break_the_store(home, node, entry):
+    node.hello["sensors"][0]["name"] = "Floor \ud800"
+    node.replay = [node.observation("fall", 3)]
+    await node.drop()
+    await until(lambda: node.acks)
+    assert home.events[0]["reason"].startswith("Floor ? sensed")

@@ -109,3 +109,16 @@ async def test_the_learning_period_asks_about_would_be_alarms(hass, home, node, 
     await home.call("learn", days=14)
     await home.skip(14 * 86400)
     assert (home.state(), home.state(LEARNING)) == ("clear", "off")
+
+
+async def test_a_question_waits_while_its_room_is_not_running(hass, home, node, entry):
+    assert await async_setup_component(hass, "repairs", {})
+    await home.call("learn")
+    await home.skip(10)
+    await node.fall()
+    await until(lambda: node.acks)
+    await home.skip(31)
+    await hass.config_entries.async_unload(entry.entry_id)
+    question = {"issue_id": home.issues["would_alarm"].issue_id}
+    result = await repairs_flow_manager(hass).async_init(DOMAIN, data=question)
+    assert (result["reason"], "would_alarm" in home.issues) == ("not_loaded", True)

@@ -2,9 +2,10 @@
 
 import math
 from itertools import combinations
+from statistics import fmean
 
 from .incident import Incident, Status
-from .observation import Kind, Observation
+from .observation import Kind, Observation, Point
 from .walk import AWAY_M, HOLD_S, NEAR_M, Walk, judge_steps, sustained_s
 from .watch import Watch
 
@@ -12,6 +13,8 @@ FOLLOWED = 100
 """After the alarm has sounded, only so many observations are judged, however long it lasts."""
 BOUNCE_S = 1.0
 """Limbs land for this long after the trunk."""
+THUDS_M = 0.6
+THUDS_S = 1.5
 WALKING_LAG_S = 2.0
 """`walking` describes the last two seconds, which may be the walk that led to the fall."""
 
@@ -28,11 +31,8 @@ def walk_away(incident: Incident, watch: Watch, *, lives_alone: bool) -> Walk:
         movement = movement[-FOLLOWED:]
     boots = {said.boot for said in incident.evidence_of(first)}
     unbroken = [m for m in movement if watch.unbroken(m, first, boots)]
-    placed = sorted((s for s in incident.evidence if s.trusted_m), key=lambda s: -s.confidence)
-    spots_m = [
-        next((said.trusted_m for said in placed if said.coincides(fall)), None)
-        for fall in incident.falls
-    ]
+    steps = [m for m in movement if m.kind is Kind.STEP and m.at_s > first.at_s + BOUNCE_S]
+    spots_m = [_spot_m(incident.evidence_of(fall), steps) for fall in incident.falls]
     known_m = [spot_m for spot_m in spots_m if spot_m]
     if not known_m:
         return Walk(_walked_s(unbroken, last) if lives_alone else None)
@@ -40,7 +40,6 @@ def walk_away(incident: Incident, watch: Watch, *, lives_alone: bool) -> Walk:
     if len(known_m) < len(spots_m) or any(math.dist(known_m[0], m) > NEAR_M for m in known_m):
         return Walk()
 
-    steps = [m for m in movement if m.kind is Kind.STEP and m.at_s > first.at_s + BOUNCE_S]
     times_s = []
     for sensor in {step.sensor for step in steps if step.position_m}:
         own = [step for step in steps if step.sensor == sensor]
@@ -50,6 +49,27 @@ def walk_away(incident: Incident, watch: Watch, *, lives_alone: bool) -> Walk:
         if walk.away_s is not None and all(watch.unbroken(step, first, boots) for step in own):
             times_s.append(walk.away_s)
     return Walk(min((at_s for at_s in times_s if at_s > last.at_s + BOUNCE_S), default=None))
+
+
+def _spot_m(evidence: list[Observation], steps: list[Observation]) -> Point | None:
+    """Where the body lay, by trusted positions alone.
+
+    A hard fall clips a sensor, and its own position is then uncertain. The first thuds after it
+    stand in, if they keep to one spot and the uncertain position does not speak against them.
+    """
+    surest = sorted(evidence, key=lambda said: -said.confidence)
+    if trusted_m := next((said.trusted_m for said in surest if said.trusted_m), None):
+        return trusted_m
+    rough = next((said for said in surest if said.position_m), None)
+    if rough is None or rough.position_m is None:
+        return None
+    thuds = [(s.at_s, s.trusted_m) for s in steps if s.trusted_m and s.at_s > rough.at_s][:3]
+    if len(thuds) < 3 or thuds[-1][0] - thuds[0][0] < THUDS_S:
+        return None
+    thuds_m = [at_m for _, at_m in thuds]
+    spot_m = (fmean(x_m for x_m, _ in thuds_m), fmean(y_m for _, y_m in thuds_m))
+    together = all(math.dist(a, b) <= THUDS_M for a, b in combinations(thuds_m, 2))
+    return spot_m if together and math.dist(spot_m, rough.position_m) <= NEAR_M else None
 
 
 def walked_on(fall: Observation, watch: Watch) -> bool:
