@@ -28,7 +28,8 @@ def main() -> None:
     guessed = np.mean([math.dist(blow.spot_m, middle) for blow in blows])
     print(f"{len(blows)} drops. Guessing the middle: mean error {guessed:.2f}")
     for way in Way:
-        plain, fitted = [], []
+        plain: list[float] = []
+        fitted: list[float] = []
         for blow in blows:
             floor = fit_floor([b for b in blows if b.spot_m != blow.spot_m], places, gains=False)
             for errors, known in ((plain, None), (fitted, floor)):

@@ -14,7 +14,7 @@ from sensor_nodes.training.floor_takes import OTHERS, heel_drops, simulated_clip
 from sensor_nodes.training.metrics import measure
 from sensor_nodes.training.progress import progress
 
-ROOMS = range(1000, 1036)
+ROOMS = range(1000, 1024)
 
 
 def _first_sensor(take: Recording) -> Recording:

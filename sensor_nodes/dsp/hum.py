@@ -35,7 +35,7 @@ class HumRemover:
     def restart(self) -> None:
         """Begin a new stream, with the same tones."""
         self._held = np.zeros((self._hop, len(self.power)))
-        self._overlap = np.zeros_like(self._held)
+        self._overlap: Samples = np.zeros_like(self._held)
         self._begun = False
 
     def prime(self, quiet: Samples) -> None:
@@ -49,7 +49,7 @@ class HumRemover:
     def __call__(self, samples: Samples) -> Samples:
         hop, held = self._hop, np.concatenate([self._held, samples])
         hops = len(held) // hop - 1
-        cleaned = held[: hops * hop].copy()
+        cleaned: Samples = held[: hops * hop].copy()
         for start in range(0, hops * hop, hop):
             tones = self._tones(held[start : start + 2 * hop])
             cleaned[start : start + hop] -= self._overlap + tones[:hop]

@@ -55,7 +55,8 @@ class FloorDetector(Detector):
             info.sensor_xy_m is not None
             and len(info.sensor_xy_m) == info.channels >= FEWEST_SENSORS
         ):
-            self._locator = Locator(info.sensor_xy_m, self._survey and self._survey.floor, way)
+            floor = self._survey.floor if self._survey else None
+            self._locator = Locator(info.sensor_xy_m, floor, way)
         self._fell_s = -np.inf
         self._unfelt = np.zeros(info.channels, int)
         self._knocks: deque[Knock] = deque(maxlen=24)

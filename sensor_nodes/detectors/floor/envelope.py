@@ -50,9 +50,9 @@ def describe(track: Track, frame: int, *, rumble: bool = False) -> Vector:
         _context(level_db),
         _spectrum(bands),
         _waveform(track, frame),
-        _rumble(loudness, bands) if rumble else [],
+        _rumble(loudness, bands) if rumble else np.empty(0),
     )
-    return np.concatenate(parts).astype(np.float32)
+    return np.asarray(np.concatenate(parts), np.float32)
 
 
 def band_energies(track: Track, start: int, stop: int) -> Floats:
@@ -87,7 +87,7 @@ def _between(start_s: float, stop_s: float) -> slice:
 
 
 def _db(ratio: Floats) -> Floats:
-    return 10 * np.log10(ratio + _TINY)
+    return np.asarray(10 * np.log10(ratio + _TINY))
 
 
 def _shape(level_db: Vector, loudness: Vector) -> Vector:

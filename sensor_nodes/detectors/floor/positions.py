@@ -1,7 +1,7 @@
 """Where on the floor something struck."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cache
 
@@ -9,7 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sensor_nodes.detectors.floor.arrivals import Arrival
-from sensor_nodes.detectors.floor.propagation import Floor, cross_phases, pairs, undo_travel
+from sensor_nodes.detectors.floor.propagation import (
+    ONSET_SHARE,
+    Floor,
+    cross_phases,
+    onset_misfits,
+    pairs,
+    undo_travel,
+)
 from sensor_nodes.stream import Floats, Point, Vector
 
 FEWEST_SENSORS = 3
@@ -19,14 +26,17 @@ _MOST_STEPS = 80
 _FINE = np.stack(np.meshgrid(*[np.linspace(-1, 1, 11)] * 2), axis=-1).reshape(-1, 2)
 _LAG_STEP_S = 1e-4
 _MOST_LAGS = 600
-_SPEEDS_M_S = np.geomspace(120, 700, 16)
+_SPEEDS_M_S = np.geomspace(130, 850, 17)
 _DECAY_DOUBT = 0.2
 _SPEED_DOUBT = 0.6
 _RISE_S = 0.005
 """A blow takes about this long to rise, so noise that spoils its level also spoils its onset."""
 _LEAST_COHERENCE = 0.7
+_LEAST_FREE_COHERENCE = 0.85
+"""With the speed unknown, chance fits are more likely."""
 _ONSET_MISFIT = 1.5
 _OUTSIDE_M = 0.12
+_WRONG_SPEED = 8.0
 _SURE_M = 0.5
 _MOST_MISFIT = 8.0
 _REMEMBERED = 0.97
@@ -127,10 +137,16 @@ class Locator:
         misfit = peak.misfit(
             arrival.log_peak, variances + peak.spread**2, distances_m, doubt=decay_doubt
         )
-        variances = variances * _RISE_S**2 + onset.spread**2
+        if not self._calibrated:
+            onset = replace(onset, per_m=onset.per_m * ONSET_SHARE)
+        variances = self._onset_variances(arrival)
         late = onset.misfit(arrival.onset_s, variances, distances_m, doubt=speed_doubt)
         # Another limb that lands just before spoils the onsets alone, so they count only so far.
         return np.asarray(misfit + _ONSET_MISFIT * np.log1p(late / _ONSET_MISFIT))
+
+    def _onset_variances(self, arrival: Arrival) -> Vector:
+        variances = arrival.peak_variance * _RISE_S**2 + self._floor.onset.spread**2
+        return np.where(arrival.heard, variances, np.inf)
 
     def _lag_indexes(self, distances_m: Floats, speeds_m_s: Vector) -> NDArray[np.intp]:
         """Into `_lag_table`, [pairs, speeds, places]."""
@@ -149,8 +165,13 @@ class Locator:
             return None
         by_lag = np.asarray(weights[:, None] - (_lag_table() @ phases).real.T, np.float32)
         misfits = _lookup(by_lag, self._lags)
-        if misfits.min() > (1 - _LEAST_COHERENCE) * weights.sum():
+        least = _LEAST_COHERENCE if self._calibrated else _LEAST_FREE_COHERENCE
+        if misfits.min() > (1 - least) * weights.sum():
             return None
+        if not self._calibrated:
+            variances = self._onset_variances(arrival)
+            late = onset_misfits(arrival.onset_s, variances, self._distances_m, self._speeds_m_s)
+            misfits = misfits + np.minimum(late, _WRONG_SPEED)
         joint = (misfits + level_misfit).min(axis=1)
         self._speed_misfits = _REMEMBERED * self._speed_misfits + np.minimum(joint - joint.min(), 5)
         best = int(np.argmin(self._speed_misfits))
@@ -159,7 +180,7 @@ class Locator:
 
 def _lookup(by_lag: Floats, indexes: NDArray[np.intp]) -> Floats:
     """The sum over the pairs, [speeds, places]."""
-    total = by_lag[0].take(indexes[0])
+    total: Floats = by_lag[0].take(indexes[0])
     for misfits, lags in zip(by_lag[1:], indexes[1:], strict=True):
         total += misfits.take(lags)
     return total

@@ -12,6 +12,8 @@ from sensor_nodes.stream import Floats, Vector
 
 PAPER_DECAY_PER_M = 0.2961
 PAPER_SPEED_M_S = 220.0
+ONSET_SHARE = 0.7
+"""An onset takes this share of the time of a crest at 100 Hz: energy outruns a bending wave."""
 _PHASE_WEIGHT = 0.3
 """Neighbouring frequencies and pairs of sensors share their errors, so each counts for less."""
 _ELSEWHERE = 2.0
@@ -61,6 +63,19 @@ class Law:
         return np.asarray(squares / 2)
 
 
+def onset_misfits(
+    onsets_s: Vector, variances: Vector, distances_m: Floats, speeds_m_s: Vector
+) -> Floats:
+    """Half the chi-square, [speeds, places], if the onset keeps pace with a wave of each speed."""
+    weights = 1 / variances
+    shares = weights / weights.sum()
+    distances_m = distances_m - (distances_m @ shares)[:, None]
+    onsets_s = onsets_s - onsets_s @ shares
+    per_m = ONSET_SHARE / speeds_m_s[:, None]
+    crossed, squared = distances_m @ (weights * onsets_s), distances_m**2 @ weights
+    return np.asarray((onsets_s**2 @ weights - 2 * per_m * crossed + per_m**2 * squared) / 2)
+
+
 def pairs(channels: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     first, second = np.triu_indices(channels, 1)
     return first, second
@@ -80,7 +95,7 @@ def undo_travel(lags_s: Floats) -> Phasors:
     A plate's bending waves go faster with the root of their frequency (Cremer and Heckl,
     "Structure-Borne Sound"), which is why one time difference fits them so poorly.
     """
-    return np.exp(2j * np.pi * lags_s[..., None] * np.sqrt(100.0 * FREQS_HZ))
+    return np.asarray(np.exp(2j * np.pi * lags_s[..., None] * np.sqrt(100.0 * FREQS_HZ)))
 
 
 @dataclass(frozen=True, slots=True)

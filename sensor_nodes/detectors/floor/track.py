@@ -87,7 +87,8 @@ class Track:
         length = min(round(self.info.rate_hz), len(clip) // 3)
         if length < 8:
             return
-        quiet = np.asarray(clip[quietest(clip, length=length)], np.float64)
+        clip = np.where(np.isinf(clip), np.nan, clip) if np.isinf(clip).any() else clip
+        quiet: Samples = np.asarray(clip[quietest(clip, length=length)], np.float64)
         usable = np.isfinite(quiet).all(axis=0) & (quiet != quiet[0]).any(axis=0)
         quiet = np.where(usable, quiet, 0)
         quiet = resample(quiet - quiet.mean(axis=0), from_hz=self.info.rate_hz, to_hz=self.rate_hz)
@@ -123,7 +124,7 @@ class Track:
         return self._padded(self._energy, start, stop)
 
     def raw(self, start: int, stop: int) -> Samples:
-        """What the source delivered in these frames, less its first value."""
+        """What the source delivered in these frames, plus the timeline's offset."""
         per_frame = self.info.rate_hz / FRAME_HZ
         return self._raw.between(round(start * per_frame), round(stop * per_frame))
 

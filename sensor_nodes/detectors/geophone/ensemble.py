@@ -1,7 +1,7 @@
 """The recipe `envelope`: boosted trees and small networks, which err on different events."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from sensor_nodes.detectors.floor.examples import (
     operating_score,
 )
 from sensor_nodes.detectors.floor.track import Conditioning
+from sensor_nodes.detectors.floor.variations import ac_coupled
 from sensor_nodes.detectors.geophone import network
 from sensor_nodes.detectors.model import Model, prefixed
 from sensor_nodes.detectors.plugin import Clip
@@ -31,6 +32,7 @@ CONDITIONING = Conditioning(rate_hz=600, highpass_hz=3)
 _FOLDS = 5
 _SPECIFICITY = 0.95
 _VARIATIONS = 3
+_COUPLING_HZ = 12.0
 _FALL_WEIGHT = 2.0
 _SIMULATED_WEIGHT = 0.5
 
@@ -40,8 +42,6 @@ def envelope_method() -> EnvelopeMethod:
 
 
 def _scores(trees: Arrays, networks: Arrays, features: Floats) -> Vector:
-    if not networks:  # TEMP
-        return Trees(trees).log_odds(features)  # TEMP
     return (Trees(trees).log_odds(features) + network.log_odds(networks, features)) / 2
 
 
@@ -57,8 +57,26 @@ class EnsembleTrainer:
     seed: int
 
     def extract(self, clip: Clip) -> Example:
-        variations = 1 if clip.columns.get("origin") == SIMULATED else _VARIATIONS
-        return extract(clip, envelope_method, variations=variations, seed=self.seed)
+        if clip.columns.get("origin") == SIMULATED:
+            return extract(clip, envelope_method, variations=1, seed=self.seed)
+        example = extract(clip, envelope_method, variations=_VARIATIONS, seed=self.seed)
+        return self.add_coupled(example, clip)
+
+    def add_coupled(self, example: Example, clip: Clip) -> Example:
+        """Adds the take as an audio interface would have heard it, which most installations are."""
+        take = clip.load()
+        edge_hz = min(_COUPLING_HZ, take.info.rate_hz / 4)
+        samples = ac_coupled(
+            np.nan_to_num(take.samples), edge_hz=edge_hz, rate_hz=take.info.rate_hz
+        )
+        coupled = replace(clip, load=lambda: replace(take, samples=samples))
+        more = extract(coupled, envelope_method, variations=0, seed=self.seed)
+        return replace(
+            example,
+            features=[*example.features, *more.features],
+            labels=[*example.labels, *more.labels],
+            versions=[*example.versions, *[_VARIATIONS + 1] * len(more.labels)],
+        )
 
     def fit(self, examples: Sequence[Example]) -> Model:
         table = Table.of(examples)

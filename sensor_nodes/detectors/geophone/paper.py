@@ -86,7 +86,7 @@ def wavelet_energies(segment: Vector) -> Floats:
         np.repeat(b**2, _PADDED // len(b)) * len(b) / _PADDED for b in (*bands, approximation)
     ]
     energies = np.array(spread)[:, : len(segment)].reshape(LEVELS + 1, SLICES, -1).mean(axis=2)
-    return np.log10(1 + np.vstack([energies, energies.sum(axis=0)]).T).astype(np.float32)
+    return np.asarray(np.log10(1 + np.vstack([energies, energies.sum(axis=0)]).T), np.float32)
 
 
 def likelihood_ratio(fall: GaussianHmm, other: GaussianHmm, features: Vector) -> float:
