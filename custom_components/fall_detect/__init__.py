@@ -4,9 +4,14 @@ from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
+from homeassistant.setup import async_when_setup
 
+from .blueprint_install import async_install_blueprints
 from .const import DOMAIN
+from .dashboard import async_add_dashboard
 from .issues import delete_issues
+from .overview import async_setup_overview
+from .phones import async_setup_phones
 from .room import ROOMS, Room, RoomEntry
 from .services import async_setup_services
 from .storage import Storage
@@ -28,6 +33,10 @@ PLATFORMS = [
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     hass.data[ROOMS] = {}
     async_setup_services(hass)
+    async_setup_phones(hass)
+    async_setup_overview(hass)
+    async_when_setup(hass, "lovelace", async_add_dashboard)
+    await async_install_blueprints(hass)
     return True
 
 

@@ -22,6 +22,7 @@ type Trigger = Mapping[str, Any]
 SCAN_EVERY_S = 30.0
 SCAN: HassKey[tuple[float, list[Trigger], set[str]]] = HassKey(f"{DOMAIN}_triggers")
 ALARM_ENTITIES = ("fall", "fall_status", "fall_incident")
+TELL_NOBODY = (f"{DOMAIN}/ask_if_ok.yaml", f"{DOMAIN}/light_the_way.yaml")
 
 
 def is_heard(room: Room) -> bool:
@@ -47,6 +48,8 @@ def _scan(hass: HomeAssistant) -> tuple[list[Trigger], set[str]]:
     registry = er.async_get(hass)
     component = hass.data.get(DATA_COMPONENT)
     for automation in component.entities if component else ():
+        if automation.referenced_blueprint in TELL_NOBODY:
+            continue
         config = automation.raw_config if automation.is_on else None
         for trigger in _flatten(config.get("triggers", config.get("trigger")) if config else None):
             kind = str(trigger.get("trigger", trigger.get("platform")))

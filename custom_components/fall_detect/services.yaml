@@ -86,3 +86,39 @@ get_incidents:
           mode: box
     incident_id: *incident_id
     entry_id: *entry_id
+get_rooms:
+notify:
+  fields:
+    phones:
+      required: true
+      selector: &phones
+        device:
+          multiple: true
+          filter:
+            integration: mobile_app
+    backup_phones:
+      selector: *phones
+    title:
+      required: true
+      selector:
+        text:
+    message:
+      required: true
+      selector:
+        text:
+    urgency:
+      default: normal
+      selector:
+        select:
+          options:
+          - critical
+          - normal
+          - quiet
+          translation_key: urgency
+    tag:
+      selector:
+        text:
+    buttons:
+      example: '[{"id": "OPEN", "title": "Open the door"}]'
+      selector:
+        object:

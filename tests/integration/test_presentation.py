@@ -107,7 +107,7 @@ async def test_every_action_and_trigger_is_described(hass, entry):
     actions = (await service.async_get_all_descriptions(hass))[DOMAIN]
     assert set(actions) == set(words["services"]) == set(icons["services"])
     for name, action in actions.items():
-        assert set(action["fields"]) == set(words["services"][name]["fields"])
+        assert set(action["fields"]) == set(words["services"][name].get("fields", ()))
         accepted = (
             {"entry_id", *map(str, ACTIONS[name][0])} if name in ACTIONS else action["fields"]
         )

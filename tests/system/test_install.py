@@ -104,6 +104,7 @@ def test_the_zip_is_laid_out_for_hacs(release):
     with zipfile.ZipFile(release / hacs["filename"]) as archive:
         assert json.loads(archive.read("manifest.json"))["domain"] == "fall_detect"
         assert "translations/en.json" in archive.namelist()
+        assert b"domain: automation" in archive.read("bundled_blueprints/call_for_help.yaml")
 
 
 def test_one_command_installs_and_updates_the_integration(tmp_path):
@@ -121,6 +122,7 @@ def test_one_command_installs_and_updates_the_integration(tmp_path):
     run(script, config.name, cwd=tmp_path)
     target = config / "custom_components" / "fall_detect"
     assert (config / blueprint).read_text() == "shipped"
+    assert (target / "bundled_blueprints" / "alert.yaml").read_text() == "shipped"
     (target / "outdated.py").touch()
     (config / blueprint).write_text("edited")
     assert "Kept" in run(script, config)

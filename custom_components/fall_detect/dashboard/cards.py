@@ -1,0 +1,152 @@
+"""The dashboard's layout, in stock cards."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import entity_registry as er
+
+from ..const import DOMAIN
+from ..overview import room_entries
+from . import texts
+
+type Card = dict[str, Any]
+
+OPEN = ["suspected", "alarm", "acknowledged"]
+ENDS = "This ends the alarm, and nobody else will be called. Have you seen or heard the person?"
+NO_ROOM = "No room is set up. [Pair a node](/config/integrations/integration/fall_detect)."
+
+
+@dataclass(frozen=True, slots=True)
+class Button:
+    status: str
+    """In which it applies."""
+    name: str
+    icon: str
+    color: str
+    action: str
+    columns: int = 6
+    outcome: str | None = None
+    question: str | None = None
+
+
+ANSWERS = (
+    Button("suspected", "Get help now", "mdi:alarm-light", "red", "raise_alarm"),
+    Button("suspected", "I'm OK", "mdi:thumb-up", "green", "cancel"),
+    Button("alarm", "I'm on my way", "mdi:run-fast", "red", "acknowledge"),
+    Button("alarm", "I'm OK", "mdi:thumb-up", "green", "cancel", question=ENDS),
+    Button("acknowledged", "Helped", "mdi:hand-heart", "green", "resolve", 4, "helped", ENDS),
+    Button(
+        "acknowledged", "Fell but OK", "mdi:thumb-up", "green", "resolve", 4, "fell_but_ok", ENDS
+    ),
+    Button(
+        "acknowledged", "False alarm", "mdi:bell-off", "grey", "resolve", 4, "false_alarm", ENDS
+    ),
+)
+
+
+def layout(hass: HomeAssistant) -> Card:
+    rooms = [RoomCards(hass, entry) for entry in room_entries(hass)]
+    # Each room stands twice and shows once, so that an open incident is at the top of a phone.
+    sections = [room.section(urgent=urgent) for urgent in (True, False) for room in rooms]
+    empty = [{"type": "grid", "cards": [{"type": "markdown", "content": NO_ROOM}]}]
+    view = {"title": "Fall Detect", "path": "rooms", "type": "sections", "max_columns": 4}
+    return {"views": [{**view, "sections": sections or empty}]}
+
+
+class RoomCards:
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
+        self._entry = entry
+        known = er.async_entries_for_config_entry(er.async_get(hass), entry.entry_id)
+        enabled = [entity for entity in known if not entity.disabled]
+        self._ids = {entity.translation_key: entity.entity_id for entity in enabled}
+        self._healths = [entity for entity in enabled if entity.translation_key == "health"]
+        # Without its status, a room shows as not running.
+        self._status = self._ids.get("fall_status", "sensor.fall_detect_absent")
+
+    def section(self, *, urgent: bool) -> Card:
+        shown = {"condition": "state", "entity": self._status}
+        return {
+            "type": "grid",
+            "visibility": [shown | {"state" if urgent else "state_not": OPEN}],
+            "cards": list(self._cards(urgent=urgent)),
+        }
+
+    def _cards(self, *, urgent: bool) -> Iterator[Card]:
+        ids = self._ids
+        yield {"type": "heading", "heading": self._entry.title}
+        banner = texts.banner(self._status, ids.get("monitoring_problem", self._status))
+        yield {"type": "markdown", "text_only": True, "content": banner}
+        if urgent:
+            yield from map(self._answer, ANSWERS)
+        if "map" in ids:
+            picture = {"type": "picture-entity", "show_name": False, "show_state": False}
+            yield picture | {"entity": ids["map"], "tap_action": {"action": "none"}}
+        if "last_activity" in ids:
+            yield {"type": "tile", "entity": ids["last_activity"], "name": "Last movement"}
+        for health in self._healths:
+            yield from _health_tiles(health)
+        if not urgent:
+            yield from self._drill_and_snooze()
+        if "last_fall" in ids:
+            yield {"type": "markdown", "content": texts.recent(ids["last_fall"])}
+
+    def _answer(self, button: Button) -> Card:
+        data = {"outcome": button.outcome} if button.outcome else {}
+        return {
+            "type": "button",
+            "name": button.name,
+            "icon": button.icon,
+            "color": button.color,
+            "tap_action": self._tap(button.action, button.question, **data),
+            "grid_options": {"columns": button.columns, "rows": 2},
+            "visibility": [{"condition": "state", "entity": self._status, "state": button.status}],
+        }
+
+    def _drill_and_snooze(self) -> Iterator[Card]:
+        drill = self._tap("drill", "The carers' phones will ring, and say that it is a drill.")
+        yield {
+            "type": "tile",
+            "entity": self._status,
+            "name": "Run a drill",
+            "icon": "mdi:bell-ring-outline",
+            "hide_state": True,
+            "tap_action": drill,
+            "icon_tap_action": drill,
+        }
+        if snooze := self._ids.get("snooze"):
+            pause = self._tap("snooze", "For one hour, a fall in this room raises no alarm.")
+            for state, name, tap in (
+                ("off", "Snooze 1 hour", pause),
+                ("on", "End the snooze", self._tap("snooze", None, minutes=0)),
+            ):
+                yield {
+                    "type": "tile",
+                    "entity": snooze,
+                    "name": name,
+                    "hide_state": True,
+                    "tap_action": tap,
+                    "icon_tap_action": tap,
+                    "visibility": [{"condition": "state", "entity": snooze, "state": state}],
+                }
+
+    def _tap(self, action: str, question: str | None, **data: object) -> Card:
+        return {
+            "action": "perform-action",
+            "perform_action": f"{DOMAIN}.{action}",
+            "data": {"entry_id": self._entry.entry_id, **data},
+            **({"confirmation": {"text": question}} if question else {}),
+        }
+
+
+def _health_tiles(health: er.RegistryEntry) -> Iterator[Card]:
+    for color, comparison in (("green", "state"), ("red", "state_not")):
+        yield {
+            "type": "tile",
+            "entity": health.entity_id,
+            "name": {"type": "entity"},
+            "color": color,
+            "visibility": [{"condition": "state", "entity": health.entity_id, comparison: "ok"}],
+        }
