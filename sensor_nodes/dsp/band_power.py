@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from sensor_nodes.stream import Floats, Vector
@@ -46,7 +47,7 @@ class BandPower:
         self._dropped += start
         if not starts:
             return np.empty((0, self._bands))
-        frames = np.array([held[first : first + self._size] for first in starts])
+        frames = sliding_window_view(held, self._size)[starts]
         with np.errstate(invalid="ignore", over="ignore"):
             power = np.hstack([self._measure(frames, *group) for group in self._groups])
             total = power.sum(axis=1)
@@ -58,7 +59,9 @@ class BandPower:
         frames = frames[:, margin : margin + len(window)]
         # Less its first sample, a constant frame is exactly zero. The window keeps any other
         # offset within bins 0 and 1, which no band uses.
-        spectrum = fft.rfft((frames - frames[:, :1]) * window)[:, : len(weights)]
+        windowed = frames - frames[:, :1]
+        windowed *= window
+        spectrum = fft.rfft(windowed, overwrite_x=True)[:, : len(weights)]
         power: Floats = (spectrum.real**2 + spectrum.imag**2) @ weights
         return power
 

@@ -48,7 +48,7 @@ def _create(setup: Setup) -> Detector:
         listen = partial(PaperListener, rate_hz, examine, channels=[channel])
     else:
         listen = partial(EnvelopeListener, rate_hz, Judge(arrays), channel=channel)
-    return BurstDetector(listen, threshold=setup.options["threshold"])
+    return BurstDetector(listen, rate_hz=rate_hz, threshold=setup.options["threshold"])
 
 
 def _trainer(recipe: str, seed: int) -> Trainer:

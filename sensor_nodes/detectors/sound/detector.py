@@ -5,10 +5,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Protocol
 
+import numpy as np
+
 from sensor_nodes.detectors.plugin import Detector
 from sensor_nodes.observation import Kind, Observation
 from sensor_nodes.stream import Block, Samples, Vector
 
+BATCH_S = 0.6
+"""Short blocks are gathered up to this, since each call costs more than its samples do."""
 BURST_S = 1.2
 """Knees, trunk and head land within this time. The likeliest of them speaks for all."""
 AFTERMATH_S = 3.0
@@ -39,7 +43,9 @@ class Listener(Protocol):
 
 
 class BurstDetector(Detector):
-    def __init__(self, listen: Callable[[], Listener], *, threshold: float) -> None:
+    def __init__(self, listen: Callable[[], Listener], *, rate_hz: float, threshold: float) -> None:
+        self._batch = BATCH_S * rate_hz
+        self._waiting: list[Samples] = []
         self._listen = listen
         self._threshold = threshold
         self._listener: Listener | None = None
@@ -53,14 +59,20 @@ class BurstDetector(Detector):
         found = list(self.flush()) if block.gap else []
         if self._listener is None:
             self._listener, self._origin_s = self._listen(), block.start_s
-        found += self._take(self._listener.feed(block.samples))
-        found += self._release(self._origin_s + self._listener.decided_s)
+        self._waiting.append(block.samples.copy())
+        if sum(map(len, self._waiting)) >= self._batch:
+            found += self._catch_up(self._listener)
+            found += self._release(self._origin_s + self._listener.decided_s)
         return iter(found)
 
     def flush(self) -> Iterator[Observation]:
         listener, self._listener = self._listener, None
-        found = self._take(listener.flush()) if listener else []
+        found = self._catch_up(listener) + self._take(listener.flush()) if listener else []
         return iter(found + self._release(math.inf))
+
+    def _catch_up(self, listener: Listener) -> list[Observation]:
+        waiting, self._waiting = self._waiting, []
+        return self._take(listener.feed(np.concatenate(waiting))) if waiting else []
 
     def _take(self, verdicts: list[Verdict]) -> list[Observation]:
         found = []

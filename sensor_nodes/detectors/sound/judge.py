@@ -14,6 +14,8 @@ from sensor_nodes.detectors.sound.network import Network, fit_network, mean_netw
 from sensor_nodes.stream import Floats, Vector
 
 _MEMBERS = 3
+_HOPELESS = -6.0
+"""Log odds from the networks below which the trees, which are far slower, are not asked."""
 
 
 class Judge:
@@ -23,8 +25,9 @@ class Judge:
         self._platt = arrays["platt"]
 
     def __call__(self, features: Vector) -> float:
-        score = self._trees.log_odds(features) + self._network.log_odds(features)
-        return probability(float(score[0]), self._platt)
+        first = float(self._network.log_odds(features)[0])
+        second = first if first < _HOPELESS else float(self._trees.log_odds(features)[0])
+        return probability(first + second, self._platt)
 
 
 @dataclass(frozen=True, slots=True)

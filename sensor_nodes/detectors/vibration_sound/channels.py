@@ -38,7 +38,7 @@ class TwoChannelDetector(BurstDetector):
         rate_hz: float,
         threshold: float,
     ) -> None:
-        super().__init__(listen, threshold=threshold)
+        super().__init__(listen, rate_hz=rate_hz, threshold=threshold)
         self._heads = heads
         self._numbness = numbness
         self._rate_hz = rate_hz

@@ -208,7 +208,7 @@ def test_a_burst_speaks_through_its_likeliest_event_and_a_fall_covers_its_afterm
         def flush(self):
             return []
 
-    detector = BurstDetector(Scripted, threshold=0.5)
+    detector = BurstDetector(Scripted, rate_hz=1, threshold=0.5)
     found = [*detector.feed(Block(np.zeros((1, 1)), 100)), *detector.flush()]
     assert [(seen.kind, seen.time_s) for seen in found] == [
         (Kind.IMPACT, 101.5),
