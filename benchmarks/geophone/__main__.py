@@ -9,6 +9,7 @@ PARTS = {
     "real-as-shipped": real.as_shipped,
     "steps": steps.main,
     "simulated": simulated.main,
+    "paper-protocol": simulated.paper_protocol,
     "positions": positions.main,
     "balls": balls.main,
     "speed": speed.main,

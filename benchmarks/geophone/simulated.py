@@ -7,18 +7,37 @@ from sensor_nodes.detectors.geophone import PLUGIN
 from sensor_nodes.detectors.plugin import observe
 from sensor_nodes.simulation.floor.rigs import GeophoneRig
 from sensor_nodes.simulation.stage import draw_room
-from sensor_nodes.simulation.story import FALLS
+from sensor_nodes.simulation.story import FALLS, Activity, Room
 from sensor_nodes.stream import Recording, StreamInfo
-from sensor_nodes.training.evaluation import Outcome
+from sensor_nodes.training.evaluation import Outcome, evaluate
+from sensor_nodes.training.fitting import train
 from sensor_nodes.training.floor_takes import OTHERS, heel_drops, simulated_clips
 from sensor_nodes.training.metrics import measure
 from sensor_nodes.training.progress import progress
 
 ROOMS = range(1000, 1024)
+A = Activity
+_PAPER_ACTIVITIES = (
+    *(A.TRIP, A.SLIP) * 2,
+    *(A.SIT_DOWN, A.STAMP, A.WALK, A.DROP_BOOK, A.DROP_BOTTLE, A.TOPPLE_CHAIR),
+)
 
 
 def _first_sensor(take: Recording) -> Recording:
     return Recording(StreamInfo(take.info.rate_hz, 1, take.info.full_scale), take.samples[:, :1])
+
+
+def paper_protocol() -> None:
+    """The paper's own falls and other events, with Markov models fitted to other such rooms."""
+    taught, tested = (
+        list(simulated_clips(_rig, rooms, _PAPER_ACTIVITIES)) for rooms in (range(15), ROOMS)
+    )
+    m = measure(evaluate(PLUGIN, tested, model=train(PLUGIN, taught, recipe="paper")))
+    print(f"paper: recall {m.recall} of {m.falls}, specificity {m.specificity} of {m.others}")
+
+
+def _rig(room: Room, _seed: int) -> GeophoneRig:
+    return GeophoneRig(room, seed=room.seed)
 
 
 def main() -> None:
@@ -28,7 +47,7 @@ def main() -> None:
         rig = GeophoneRig(room, seed=room.seed)
         values = PLUGIN.calibrate(heel_drops(rig, room, seed=0)).values
         for clip in simulated_clips(
-            lambda room, _: GeophoneRig(room, seed=room.seed),
+            _rig,
             [room.seed],
             (*FALLS, *FALLS, *OTHERS),
         ):

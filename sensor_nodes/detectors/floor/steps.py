@@ -19,6 +19,8 @@ _SHARP_HZ = (40, 140)
 _MARGIN_S = 0.5
 _APART_S = 0.26
 _LULL_S = (0.18, 0.3)
+_SAME_BLOW_S = 0.08
+_STICK_LEAD_S = 0.24
 _LEAST_LEVEL_DB = 7.0
 _LEAST_COARSE_LEVEL_DB = 11.0
 """A frame of a slow converter holds so few samples that its noise alone peaks higher."""
@@ -61,8 +63,17 @@ def find_knocks(track: Track, span: range) -> list[Knock]:
                 sharp_db[at - far : at - near].max(), sharp_db[at + near : at + far].max()
             )
             lull_db = float(sharp_db[at] - beside_db)
-            knocks.append(Knock(span.start + int(index), float(level_db[index]), lull_db))
+            frame = _foot(track, span.start + int(index))
+            knocks.append(Knock(frame, float(level_db[index]), lull_db))
     return knocks
+
+
+def _foot(track: Track, frame: int) -> int:
+    """A stick's tip is sharper than the foot that follows it, but the foot is heavier."""
+    level_db = envelope_db(track, frame, frame + frames(_STICK_LEAD_S))
+    later = int(np.argmax(level_db))
+    heavier = later > frames(_SAME_BLOW_S)
+    return frame + later - 1 if heavier else frame
 
 
 @cache
