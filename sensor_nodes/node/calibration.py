@@ -21,10 +21,22 @@ FORMAT_VERSION = 1
 ABANDONED_S = 180.0
 LONGEST_SPOT_S = 20.0
 MOST_SPOTS = 16
+_FRAME_S = 0.1
+_LEAST_RISE = 5.0
 
 
 def _layout(info: StreamInfo) -> list[Any]:
     return [info.channels, [list(place) for place in info.sensor_xy_m or ()]]
+
+
+def _felt_something(recording: Recording) -> bool:
+    """A rough check, so that a silent spot is done again at once and does not spoil the rest."""
+    frame = max(4, round(_FRAME_S * recording.info.rate_hz))
+    frames = len(recording.samples) // frame
+    if not frames:
+        return False
+    power = recording.samples[: frames * frame].reshape(frames, frame, -1).var(axis=1)
+    return bool((power.max(axis=0) > _LEAST_RISE * np.median(power, axis=0)).any())
 
 
 class Calibrator:
@@ -102,7 +114,12 @@ class Calibrator:
         if not heard or any(delivery.first or delivery.block.gap for delivery in heard[1:]):
             raise InputError("Samples were lost while listening. Do this spot again.")
         samples = np.concatenate([delivery.block.samples for delivery in heard])
-        self._spots[spot_m] = Drops(spot_m, Recording(heard[0].info, samples))
+        recording = Recording(heard[0].info, samples)
+        if not _felt_something(recording):
+            raise InputError(
+                "No heel drop was felt. Do this spot again, harder or nearer a sensor."
+            )
+        self._spots[spot_m] = Drops(spot_m, recording)
         return len(self._spots)
 
     async def finish(self) -> Calibration:

@@ -57,5 +57,5 @@ async def test_without_a_running_node_it_runs_one_and_refuses_silence(tmp_path):
     output, _ = await command.communicate(b"\n")
     assert command.returncode == 2
     assert b"Traceback" not in output
-    assert b"heel drop" in output.splitlines()[-1].lower()
+    assert b"No heel drop was felt" in output
     assert not (node.state_dir / "floor.geophone.calibration.json").exists()

@@ -96,7 +96,8 @@ def fit(spots):
 async def calibrate(sensor, spots):
     sensor.calibrator.start()
     for x_m in range(spots):
-        await sensor.calibrator.listen((x_m, 0), 1)
+        sensor.readers[0].source.spikes += [0] * 5 + [50]
+        await sensor.calibrator.listen((x_m, 0), 1.5)
     await sensor.calibrator.finish()
 
 
