@@ -9,9 +9,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy.ndimage import median_filter
-from scipy.optimize import minimize_scalar
-from scipy.signal import lfilter, lfiltic
 
+from sensor_nodes.dsp.filters import recurse
 from sensor_nodes.stream import Samples, Vector
 
 Phasors: TypeAlias = NDArray[np.complex128]
@@ -81,12 +80,16 @@ def find_tones(samples: Samples, *, apart: float) -> Vector:
 def _refined(windowed: Samples, cycles: float) -> float:
     turns = -2j * np.pi * np.arange(len(windowed))
 
-    def weakness(offset_bins: float) -> float:
-        wave = np.exp(turns * (cycles + offset_bins / len(windowed)))
-        return -float(np.linalg.norm(wave @ windowed))
+    def log_strength(at: float) -> float:
+        return float(np.log(np.linalg.norm(np.exp(turns * at) @ windowed)))
 
-    best = minimize_scalar(weakness, bounds=(-1, 1), method="bounded", options={"xatol": 1e-6})
-    return cycles + float(best.x) / len(windowed)
+    # The window's main lobe is nearly a parabola in logarithms, so each round gains many digits.
+    for step_bins in (0.5, 0.1, 0.01):
+        step = step_bins / len(windowed)
+        below, here, above = (log_strength(cycles + side * step) for side in (-1, 0, 1))
+        if (curvature := below - 2 * here + above) < 0:
+            cycles += step * float(np.clip((below - above) / (2 * curvature), -2, 2))
+    return cycles
 
 
 def fit_tones(samples: Samples, cycles: Vector) -> tuple[Vector, Phasors]:
@@ -114,9 +117,10 @@ def predict(samples: Samples, count: int) -> Samples:
         forward, backward = forward[1:], backward[:-1]
     if len(poles) == 1:
         return np.zeros((count, samples.shape[1]))
-    return np.column_stack(
-        [
-            lfilter([1.0], a, np.zeros(count), zi=lfiltic([1.0], a, past[::-1]))[0]
-            for a, past in zip(poles.T, samples.T, strict=True)
-        ]
-    )
+    order = len(poles) - 1
+    continued = []
+    for a, past in zip(poles.T, samples[-order:].T, strict=True):
+        # Drive that reproduces the last samples, and then none.
+        driven = np.pad(np.convolve(a, past)[:order], (0, count))
+        continued.append(recurse(a, driven[:, None])[order:])
+    return np.hstack(continued)

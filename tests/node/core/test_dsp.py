@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
+from scipy import signal
 
-from sensor_nodes.dsp.filters import butterworth
+from sensor_nodes.dsp.filters import SosFilter, butterworth, butterworth_sections
 from sensor_nodes.dsp.history import History
 from sensor_nodes.dsp.quiet import quietest
 from sensor_nodes.dsp.resample import Resampler, resample
@@ -56,3 +57,18 @@ def test_digital_silence_is_not_the_background():
     rng = np.random.default_rng(0)
     samples = rng.normal(size=(4000, 1)) * np.repeat([0, 9, 1, 9], 1000)[:, None]
     assert 2000 <= quietest(samples, length=500).start <= 2500
+
+
+@pytest.mark.parametrize("order", [1, 2, 3, 4])
+@pytest.mark.parametrize("settled", [True, False])
+@pytest.mark.parametrize(
+    ("band", "edges_hz"), [("lowpass", 40), ("highpass", 3), ("bandpass", (20, 250))]
+)
+def test_filters_agree_with_scipy_for_any_blocks(band, edges_hz, settled, order):
+    noise = np.random.default_rng(0).normal(3, 1, size=(2000, 2))
+    sos = signal.butter(order, edges_hz, band, fs=600, output="sos")
+    start = np.multiply.outer(signal.sosfilt_zi(sos), noise[0]) * settled
+    own = SosFilter(butterworth_sections(band, edges_hz, rate_hz=600, order=order), settled=settled)
+    pieces = [own(part) for part in np.split(noise, [1, 2, 2, 5, 700])]
+    expected = signal.sosfilt(sos, noise, axis=0, zi=start)[0]
+    np.testing.assert_allclose(np.concatenate(pieces), expected, atol=1e-8)
