@@ -26,7 +26,7 @@ _LATENCY_BLOCKS = 4
 
 
 def activities() -> None:
-    results = []
+    results: list[Result] = []
     for activity in (*FALLS, *_LOOK_ALIKES):
         for seed in range(_TELLINGS):
             room = draw_room(_FIRST_ROOM + len(results))

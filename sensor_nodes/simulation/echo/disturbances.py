@@ -67,7 +67,7 @@ def clatter(duration_s: float, rng: Generator) -> NDArray[Any]:
 
 def unsteady_tone(duration_s: float, rng: Generator) -> NDArray[Any]:
     """A tone that fades, steps, drops out, slips in phase, or is shaken by music on its speaker."""
-    tone = 1 + silence(duration_s)
+    tone: NDArray[Any] = 1 + silence(duration_s)
     times_s = np.arange(len(tone)) / BASEBAND_HZ
     kind = rng.integers(4)
     if kind == 0:

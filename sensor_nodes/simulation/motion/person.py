@@ -76,4 +76,4 @@ def act(action: Action, times_s: Vector, held: Pose | None = None) -> Acted:
 
 def _rebound(after_s: Vector, rng: np.random.Generator) -> Vector:
     after_s = np.maximum(after_s, 0)
-    return -np.sin(2 * np.pi * rng.uniform(2, 3.5) * after_s) * np.exp(-after_s / 0.25)
+    return np.asarray(-np.sin(2 * np.pi * rng.uniform(2, 3.5) * after_s) * np.exp(-after_s / 0.25))

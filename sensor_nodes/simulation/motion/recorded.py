@@ -120,4 +120,6 @@ def placed(joints_m: Floats, *, at_m: Point, heading: float, frame: int) -> Floa
     trunk_m = joints_m[:, [PELVIS, NECK], :2].mean(axis=1)
     way_m = trunk_m[frame] - trunk_m[max(0, frame - round(1.5 * RATE_HZ))]
     centred_m = joints_m - np.array([*trunk_m[frame], 0])
-    return turned(centred_m, heading - np.arctan2(way_m[1], way_m[0])) + np.array([*at_m, 0])
+    return np.asarray(
+        turned(centred_m, heading - np.arctan2(way_m[1], way_m[0])) + np.array([*at_m, 0])
+    )

@@ -49,7 +49,7 @@ def _flight_m(times_s: Vector, *, lands_s: float, from_m: float, bounce: float) 
         since_s = times_s - lands_s
         height_m += np.maximum(0, speed * since_s - GRAVITY_M_S2 / 2 * since_s**2)
         lands_s += 2 * speed / GRAVITY_M_S2
-    return height_m
+    return np.asarray(height_m)
 
 
 def _drop(action: Action, rng: Generator) -> Track:

@@ -37,7 +37,7 @@ class Track:
         """
         since_s = self.times_s - self.start_s
         edge = np.clip(np.minimum(since_s, since_s[::-1]) / FADE_S, 0, 1)
-        return np.sin(np.pi / 2 * edge) ** 2
+        return np.asarray(np.sin(np.pi / 2 * edge) ** 2)
 
 
 def frame_times(start_s: float, stop_s: float, rate_hz: float = RATE_HZ) -> Vector:
