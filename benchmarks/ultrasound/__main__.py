@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 
 from benchmarks import DATA_DIR
-from benchmarks.ultrasound import match, people, procedural, real, speed
+from benchmarks.ultrasound import match, people, procedural, real
 from sensor_nodes.detectors.ultrasound import PLUGIN
 from sensor_nodes.training.shipped.ultrasound import examples, fit, motion
 
@@ -26,7 +26,6 @@ PARTS: dict[str, Callable[[], None]] = {
     "idle": procedural.idle,
     "real": partial(real.report, DATA_DIR),
     "match": partial(match.report, DATA_DIR),
-    "speed": speed.report,
 }
 
 if __name__ == "__main__":
