@@ -1,7 +1,6 @@
 """The figures of docs/detectors/sound.md: `python -m benchmarks.sound [PART...]`."""
 
 import argparse
-import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -12,13 +11,9 @@ from typing import Any
 import numpy as np
 
 from benchmarks import DATA_DIR
-from benchmarks.baselines.sound import Baseline
 from sensor_nodes.detectors.model import Model
-from sensor_nodes.detectors.plugin import Clip, DetectorPlugin
+from sensor_nodes.detectors.plugin import Clip
 from sensor_nodes.detectors.sound import PLUGIN
-from sensor_nodes.simulation.rig import make_rig, record
-from sensor_nodes.simulation.stage import Stage, draw_person, draw_room
-from sensor_nodes.simulation.story import Activity
 from sensor_nodes.stream import Recording
 from sensor_nodes.training.dataset import read_dataset
 from sensor_nodes.training.evaluation import Outcome, evaluate
@@ -123,35 +118,6 @@ def simulated(recipe: str) -> None:
     show_errors(outcomes)
 
 
-def show_speed(plugin: DetectorPlugin, baseline: type[Baseline], recipe: str) -> None:
-    """On someone who walks about and drops things with the television on, in blocks of 0.1 s."""
-    room = draw_room(0)
-    stage = Stage(room, 0)
-    person = stage.enter(draw_person(stage.rng), time_s=1)
-    television = stage.enter(person.body, time_s=0)
-    while person.time_s < 60:
-        person.walk()
-        person.do(Activity.DROP_BOOK)
-    while television.time_s < 50:
-        television.do(Activity.TELEVISION)
-    for rate_hz in (16_000, 48_000):
-        busy = record(make_rig(plugin.signal, room, seed=0, rate_hz=rate_hz), stage.story(tail_s=1))
-        shares = []
-        for runner in (
-            plugin.start(busy.info, model=plugin.model(recipe=recipe)),
-            baseline(busy.info),
-        ):
-            began_s = time.process_time()
-            for block in busy.blocks(0.1):
-                runner.feed(block)
-            shares.append((time.process_time() - began_s) / busy.duration_s)
-        print(f"Speed, {recipe}, {rate_hz} Hz: {shares[0]:.2%} of a core; baseline {shares[1]:.2%}")
-
-
-def speed(recipe: str) -> None:
-    show_speed(PLUGIN, Baseline, recipe)
-
-
 def run(parts: Sequence[Callable[[str], None]], recipes: Sequence[str]) -> None:
     by_name = {part.__name__: part for part in parts}
     parser = argparse.ArgumentParser()
@@ -166,4 +132,4 @@ def run(parts: Sequence[Callable[[str], None]], recipes: Sequence[str]) -> None:
 
 
 if __name__ == "__main__":
-    run((groups, surfaces, people, simulated, speed), PLUGIN.recipes)
+    run((groups, surfaces, people, simulated), PLUGIN.recipes)

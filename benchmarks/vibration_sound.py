@@ -7,8 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks import DATA_DIR
-from benchmarks.baselines.vibration_sound import Baseline
-from benchmarks.sound import run, show, show_errors, show_speed
+from benchmarks.sound import run, show, show_errors
 from sensor_nodes.detectors.model import Model
 from sensor_nodes.detectors.plugin import Clip, observe
 from sensor_nodes.detectors.vibration_sound import PLUGIN
@@ -108,9 +107,5 @@ def selected(recipe: str) -> None:
         print(f"Selected for {head}:", *selected_features(PLUGIN.model(recipe=recipe), head))
 
 
-def speed(recipe: str) -> None:
-    show_speed(PLUGIN, Baseline, recipe)
-
-
 if __name__ == "__main__":
-    run((trials, one_floor, everyday, floors, steps, selected, speed), PLUGIN.recipes)
+    run((trials, one_floor, everyday, floors, steps, selected), PLUGIN.recipes)

@@ -4,8 +4,8 @@ from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.signal import butter, lfilter
 
+from sensor_nodes.dsp.filters import SosFilter, butterworth_sections
 from sensor_nodes.dsp.history import History
 from sensor_nodes.dsp.resample import Resampler
 from sensor_nodes.stream import Floats, Samples, Vector
@@ -27,7 +27,7 @@ _AFTER = 75
 _LEAST_PEAK = 5.0
 _SKEW_FRAMES = 5
 _BIN_DB = 0.5
-_OFFSET_FILTER = butter(1, 4, "highpass", fs=RATE_HZ)
+_HIGHPASS_HZ = 4.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,7 +60,9 @@ class Segmenter:
     def __init__(self, rate_hz: float, channels: int) -> None:
         self._resample = Resampler(from_hz=rate_hz, to_hz=RATE_HZ, bandwidth=1)
         self._last = np.zeros(channels)
-        self._filter_state: Floats | None = None
+        self._offset: Floats | None = None
+        sections = butterworth_sections("highpass", _HIGHPASS_HZ, rate_hz=RATE_HZ, order=1)
+        self._highpass = SosFilter(sections, settled=False)
         self._partial: Floats = np.empty((0, channels))
         self._frames = History(keep=_HALF_WINDOW + _AFTER + 1)
         self._energies = History(keep=_NOISE_FRAMES + _AFTER + 1)
@@ -90,10 +92,9 @@ class Segmenter:
         raw, self._partial = held[:whole], held[whole:]
         if not whole:
             return
-        if self._filter_state is None:
-            self._filter_state = -_OFFSET_FILTER[0][0] * raw[:FRAME].mean(axis=0, keepdims=True)
-        centred, self._filter_state = lfilter(*_OFFSET_FILTER, raw, axis=0, zi=self._filter_state)
-        frames = centred.reshape(-1, FRAME, raw.shape[1])
+        if self._offset is None:
+            self._offset = raw[:FRAME].mean(axis=0)
+        frames = self._highpass(raw - self._offset).reshape(-1, FRAME, raw.shape[1])
         raw = raw.reshape(frames.shape)
         # Resampling leaves rounding errors on a constant.
         moves = np.abs(raw - raw[:, :1]).max(axis=1) > 1e-12 * np.abs(raw[:, 0])
