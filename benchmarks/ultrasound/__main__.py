@@ -23,6 +23,7 @@ def _people() -> None:
 PARTS: dict[str, Callable[[], None]] = {
     "people": _people,
     "activities": procedural.activities,
+    "walks": procedural.after_walking,
     "idle": procedural.idle,
     "real": partial(real.report, DATA_DIR),
     "match": partial(match.report, DATA_DIR),

@@ -37,6 +37,15 @@ def activities() -> None:
     table(results, "activity")
 
 
+def after_walking(count: int = 60) -> None:
+    """The commonest fall: a trip, a slip or a fall sideways, straight out of a walk."""
+    found = 0
+    for seed in range(count):
+        room = draw_room(3 * _FIRST_ROOM + seed)
+        found += _alarms(room, tell("fall", room, seed=seed, lead_s=3, tail_s=3), IdleSchedule())
+    print(f"\nSimulated, {count} falls out of a walk, unprimed: recall {share(found, count)}")
+
+
 def _alarms(room: Room, story: Story, schedule: IdleSchedule) -> bool:
     """The loop of a node: the detector's observations wake the tone that it listens to."""
     rig = EchoRig(room, seed=0, noise=False)
