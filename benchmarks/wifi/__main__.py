@@ -2,7 +2,7 @@
 
 import argparse
 
-from benchmarks.wifi import falldefi, real, simulated, speed
+from benchmarks.wifi import falldefi, real, simulated
 
 PARTS = {
     "people": real.people,
@@ -11,7 +11,6 @@ PARTS = {
     "falldefi": falldefi.main,
     "simulated": simulated.new_rooms,
     "paper-setting": simulated.papers_setting,
-    "speed": speed.main,
 }
 
 if __name__ == "__main__":

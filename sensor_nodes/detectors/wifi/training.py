@@ -74,7 +74,9 @@ class EnvelopeTrainer:
             "chosen": np.arange(FEATURES),
             "platt": fit_platt(margins, table.is_fall, weights=weights),
         }
-        values = {"threshold": table.threshold(margins, specificity=SPECIFICITY)}
+        # A fold that holds all the clips of one room errs on them often. That must not push the
+        # threshold past the classifier's own boundary, where it would cost many falls.
+        values = {"threshold": min(0.0, table.threshold(margins, specificity=SPECIFICITY))}
         return Model("wifi", ENVELOPE, arrays, values)
 
 

@@ -24,7 +24,7 @@ SURVEY_PACKETS = 500
 REVIEW_S = 4.0
 BATCH_S = 0.05
 
-LINK_SETTINGS = {
+LINK_SETTINGS: dict[vol.Marker, Any] = {
     vol.Optional(
         "sender",
         default="",
