@@ -23,10 +23,12 @@ def _create(setup: Setup) -> Detector:
 
 
 def _trainer(recipe: str, seed: int) -> Trainer:
-    return PaperTrainer(seed) if recipe == "paper" else CommitteeTrainer(seed)
+    if recipe == "paper":
+        return PaperTrainer(seed)
+    return CommitteeTrainer(seed, PLUGIN.model().part("primer"))
 
 
-PLUGIN = DetectorPlugin(
+PLUGIN: DetectorPlugin = DetectorPlugin(
     name="accelerometer",
     summary="1 to 8 accelerometers on the floor; 3 or more give positions",
     signal=Signal.FLOOR_ACCELERATION,

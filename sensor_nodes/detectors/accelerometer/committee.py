@@ -1,4 +1,4 @@
-"""Boosted trees and a kernel classifier, which judge together and teach each other."""
+"""Boosted trees and a kernel classifier, which judge together and learn from their own guesses."""
 
 import zlib
 from collections.abc import Iterator, Sequence
@@ -11,6 +11,7 @@ from sensor_nodes.detectors.accelerometer.kernel import Landmarks, fit_weights
 from sensor_nodes.detectors.accelerometer.labels import Unlabelled, examine, split
 from sensor_nodes.detectors.accelerometer.loudness import rescaled
 from sensor_nodes.detectors.accelerometer.texture import TextureMethod
+from sensor_nodes.detectors.classifiers import Arrays
 from sensor_nodes.detectors.classifiers.probability import fit_platt, probability
 from sensor_nodes.detectors.classifiers.svm import Svm
 from sensor_nodes.detectors.classifiers.trees import Trees
@@ -31,10 +32,11 @@ from sensor_nodes.detectors.plugin import Clip
 from sensor_nodes.stream import Floats, Vector
 
 _FOLDS = 4
-_SPECIFICITY = 0.95
-_FALL_WEIGHT = 2.0
+_HEAVY = 2.0
+"""The weight of a fall, and of a simulated event, which has no variations to speak for it."""
+_PRIMER_WEIGHT = 0.5
+_TREES_SHARE = 0.6
 _RESCALINGS = 3
-_TEACHING_ROUNDS = 1
 _SURE = 0.7
 
 
@@ -43,7 +45,11 @@ class Committee:
         self._trees, self._kernel = Trees(model.part("trees")), Svm(model.part("kernel"))
 
     def log_odds(self, features: Floats) -> Vector:
-        return (self._trees.log_odds(features) + self._kernel.margin(features)) / 2
+        return _blend(self._trees.log_odds(features), self._kernel.margin(features))
+
+
+def _blend(by_trees: Vector, by_kernel: Vector) -> Vector:
+    return _TREES_SHARE * by_trees + (1 - _TREES_SHARE) * by_kernel
 
 
 def committee_judge(model: Model) -> Judge:
@@ -54,6 +60,9 @@ def committee_judge(model: Model) -> Judge:
 @dataclass(frozen=True)
 class CommitteeTrainer:
     seed: int
+    primer: Arrays
+    """From `draw_primer`, or empty."""
+    specificity: float = 0.955
 
     def extract(self, clip: Clip) -> Example | Unlabelled:
         return examine(clip, self._versions)
@@ -61,9 +70,7 @@ class CommitteeTrainer:
     def fit(self, examples: Sequence[Example | Unlabelled]) -> Model:
         labelled, unlabelled = split(examples)
         model = self._fit(labelled, [])
-        for _ in range(_TEACHING_ROUNDS if unlabelled else 0):
-            model = self._fit(labelled, list(_guessed(model, unlabelled)))
-        return model
+        return self._fit(labelled, list(_guessed(model, unlabelled))) if unlabelled else model
 
     def _versions(self, clip: Clip) -> Example:
         """The take as it is and, if it is real, as other installations would have recorded it."""
@@ -84,8 +91,14 @@ class CommitteeTrainer:
         """Each member leaves out some groups, whose scores set the probability and threshold."""
         known, table = Table.of(labelled), Table.of([*labelled, *guessed])
         features, labels = table.features, table.is_fall
-        folds = np.append(inner_folds(labelled, _FOLDS, self.seed), [-1] * len(guessed))[table.clip]
-        importance = np.where(labels, _FALL_WEIGHT, 1)
+        by_clip = np.append(inner_folds(labelled, _FOLDS, self.seed), np.full(len(guessed), -1))
+        folds = by_clip[table.clip]
+        importance = np.where(labels | table.simulated, _HEAVY, 1)
+        if self.primer:
+            primed = self.primer["is_fall"]
+            features = np.concatenate([features, self.primer["features"]])
+            labels, folds = np.append(labels, primed), np.append(folds, np.full(len(primed), -1))
+            importance = np.append(importance, _PRIMER_WEIGHT * np.where(primed, _HEAVY, 1))
         landmarks = Landmarks(features, np.random.default_rng(self.seed))
         embedded = landmarks.embed(features)
         scores = np.zeros(len(labels))
@@ -99,9 +112,9 @@ class CommitteeTrainer:
             )
             weights.append(fit_weights(embedded[rest], labels[rest], importance[rest]))
             by_trees = Trees(forests[-1]).log_odds(features[~rest])
-            scores[~rest] = (by_trees + embedded[~rest] @ weights[-1]) / 2
+            scores[~rest] = _blend(by_trees, embedded[~rest] @ weights[-1])
         scores = scores[folds >= 0]
-        score = operating_score(labelled, known, scores, specificity=_SPECIFICITY)
+        score = operating_score(labelled, known, scores, specificity=self.specificity)
         arrays = {
             **prefixed("trees", averaged(forests)),
             **prefixed("kernel", landmarks.export(np.mean(weights, axis=0))),

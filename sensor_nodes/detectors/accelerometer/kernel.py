@@ -12,9 +12,10 @@ from sensor_nodes.detectors.classifiers import Arrays
 from sensor_nodes.detectors.classifiers.svm import squared_distances
 from sensor_nodes.stream import Floats, Vector
 
-_LANDMARKS = 400
-_GAMMA_PER_FEATURE = 0.05
-_RIDGE = 0.015
+_LANDMARKS = (400, 650)
+_EVENTS_PER_LANDMARK = 20
+_GAMMA_PER_FEATURE = 0.08
+_RIDGE = 0.02
 _NEWTON_STEPS = 7
 
 
@@ -23,7 +24,8 @@ class Landmarks:
 
     def __init__(self, features: Floats, rng: np.random.Generator) -> None:
         self._mean, self._scale = features.mean(axis=0), features.std(axis=0) + np.float32(1e-3)
-        chosen = features[rng.permutation(len(features))[:_LANDMARKS]]
+        count = np.clip(len(features) // _EVENTS_PER_LANDMARK, *_LANDMARKS)
+        chosen = features[rng.permutation(len(features))[:count]]
         self._vectors = (chosen - self._mean) / self._scale
         self._gamma = _GAMMA_PER_FEATURE / features.shape[1]
         values, axes = np.linalg.eigh(self._likeness(chosen))
@@ -46,7 +48,8 @@ class Landmarks:
 
     def _likeness(self, features: Floats) -> Floats:
         rows = (features - self._mean) / self._scale
-        return np.exp(-self._gamma * squared_distances(rows, self._vectors).astype(np.float64))
+        distances = squared_distances(rows, self._vectors).astype(np.float64)
+        return np.asarray(np.exp(-self._gamma * distances))
 
 
 def fit_weights(embedded: Floats, labels: NDArray[np.bool_], importance: Vector) -> Vector:

@@ -51,7 +51,7 @@ def describe(record: Samples, rate_hz: float) -> Vector:
         correlation(record[:, one], record[:, two], lag=round(lag_s * rate_hz) * int(one == two))
         for (one, two), lag_s in zip(combinations(channels, 2), _LAGS_S, strict=True)
     ]
-    return np.concatenate([sizes, correlations]).astype(np.float32)
+    return np.array([*sizes, *correlations], np.float32)
 
 
 def correlation(one: Vector, two: Vector, *, lag: int) -> float:

@@ -63,7 +63,7 @@ def _gains() -> Floats:
 
 
 def _db(power: Floats) -> Floats:
-    return 10 * np.log10(power)
+    return np.asarray(10 * np.log10(power))
 
 
 def _ranked(power: Vector) -> Vector:

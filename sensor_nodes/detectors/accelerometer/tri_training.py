@@ -18,7 +18,7 @@ Labels: TypeAlias = NDArray[np.bool_]
 _MOST_ROUNDS = 10
 _TAUGHT_WEIGHT = 0.3
 """C* / C in the paper's equation 2."""
-_PENALTIES = (1.0, 10.0, 100.0)
+_PENALTIES = (3.0, 30.0, 300.0)
 _GAMMAS = (0.1, 0.5, 2.0)
 _MOST_TUNING_EVENTS = 1000
 _FOLDS = 3

@@ -76,7 +76,8 @@ class Shift:
     weight_n: float
 
     def force_n(self, rate_hz: float) -> Vector:
-        return self.weight_n * np.sin(np.pi / 2 * _progress(self.duration_s, rate_hz)) ** 2
+        share = np.sin(np.pi / 2 * _progress(self.duration_s, rate_hz)) ** 2
+        return np.asarray(self.weight_n * share)
 
 
 @dataclass(frozen=True, slots=True)
