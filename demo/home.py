@@ -2,9 +2,10 @@
 
 import asyncio
 import json
+import shutil
 import sys
-from collections.abc import Awaitable, Callable, Mapping
-from contextlib import suppress
+from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
+from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
@@ -115,8 +116,9 @@ class Home(Process):
                 raise DemoError(f"{method} {path}: {response.status} {await response.text()}")
             return await response.json(content_type=None)
 
-    async def ask(self, command: str, **fields: object) -> Any:
-        """One command of the WebSocket API."""
+    @asynccontextmanager
+    async def connect(self) -> AsyncIterator["aiohttp.ClientWebSocketResponse[Any]"]:
+        """The WebSocket API, logged in."""
         async with (
             aiohttp.ClientSession() as session,
             session.ws_connect(f"{self.url}/api/websocket", max_msg_size=0) as socket,
@@ -124,6 +126,11 @@ class Home(Process):
             await socket.receive_json()
             await socket.send_json({"type": "auth", "access_token": self.tokens["access_token"]})
             await socket.receive_json()
+            yield socket
+
+    async def ask(self, command: str, **fields: object) -> Any:
+        """One command of the WebSocket API."""
+        async with self.connect() as socket:
             await socket.send_json({"id": 1, "type": command, **fields})
             answer = await socket.receive_json()
         if not answer["success"]:
@@ -162,6 +169,7 @@ def _write_configuration(folder: Path, port: int, extra: str) -> None:
     storage = folder / ".storage"
     storage.mkdir(parents=True)
     (folder / "custom_components").symlink_to(ROOT / "custom_components")
+    shutil.copytree(ROOT / "blueprints", folder / "blueprints")
     (folder / "configuration.yaml").write_text(CONFIGURATION + extra)
     (folder / "automations.yaml").write_text("[]\n")
     # Not in YAML: there it is a trial, which reverts to every interface after five minutes.

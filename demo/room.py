@@ -16,6 +16,16 @@ from sensor_nodes.training.floor_takes import heel_drops
 _FLOWS = "/api/config/config_entries"
 
 
+async def pair(home: Home, room: str, *, port: int, key: str) -> dict[str, Any]:
+    """Add a node on loopback to a room. Returns the config entry, where the room is new."""
+    flow = await home.rest("POST", f"{_FLOWS}/flow", {"handler": "fall_detect"})
+    for answer in ({"host": "127.0.0.1", "port": port, "key": key}, {"room": room}):
+        flow = await home.rest("POST", f"{_FLOWS}/flow/{flow['flow_id']}", answer)
+        if flow.get("errors") or flow.get("reason", "node_added") != "node_added":
+            raise DemoError(f"Pairing {room} failed: {flow}")
+    return dict(flow.get("result") or {})
+
+
 class Room:
     def __init__(self, home: Home, name: str, node: NodeProcess) -> None:
         self.home = home
@@ -28,13 +38,8 @@ class Room:
 
     async def pair(self, *, port: int | None = None) -> None:
         """Returns once the room is monitored."""
-        flow = await self.home.rest("POST", f"{_FLOWS}/flow", {"handler": "fall_detect"})
-        address = {"host": "127.0.0.1", "port": port or self.node.port, "key": self.node.key}
-        for answer in (address, {"room": self.name}):
-            flow = await self.home.rest("POST", f"{_FLOWS}/flow/{flow['flow_id']}", answer)
-            if flow.get("errors") or flow["type"] == "abort":
-                raise DemoError(f"Pairing {self.name} failed: {flow}")
-        self.entry_id = flow["result"]["entry_id"]
+        port = port or self.node.port
+        self.entry_id = (await pair(self.home, self.name, port=port, key=self.node.key))["entry_id"]
         await self.wait_for("clear")
 
     async def open_options(self, page: str) -> dict[str, Any]:

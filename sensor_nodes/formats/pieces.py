@@ -29,9 +29,11 @@ def cut(blocks: Iterable[Block], rate_hz: float, *, block_s: float) -> Iterator[
             yield Block(block.samples[start : start + size], start_s, gap, times_s)
 
 
-def peek(info: StreamInfo, blocks: Iterator[Block]) -> tuple[Recording, Iterator[Block]]:
+def peek(
+    info: StreamInfo, blocks: Iterator[Block], *, most_values: int = MAX_HEAD_VALUES
+) -> tuple[Recording, Iterator[Block]]:
     """The first minute or so, and the stream from its start."""
-    wanted = min(HEAD_S * info.rate_hz, MAX_HEAD_VALUES / info.channels)
+    wanted = min(HEAD_S * info.rate_hz, most_values / info.channels)
     head, count = [], 0
     for block in blocks:
         head.append(block)

@@ -20,6 +20,8 @@ from sensor_nodes.stream import Block, Recording, Samples, StreamInfo
 BLOCK_S = 0.1
 JOIN_S = 1.0
 """How long the background takes to blend into the recording, and out of it."""
+MOST_HEAD_VALUES = 2**19
+"""The background is sought in so much of the start: 11 s of audio, and a minute of the rest."""
 PLAY = Control("play", "Play")
 
 SCHEMA = vol.Schema(
@@ -57,7 +59,7 @@ class ReplaySource(Source):
 
     def open(self) -> StreamInfo:
         try:
-            head, _ = peek(*self._open_file())
+            head, _ = peek(*self._open_file(), most_values=MOST_HEAD_VALUES)
         except InputError as error:
             raise SourceError(str(error)) from error
         self._rate_hz = head.info.rate_hz
