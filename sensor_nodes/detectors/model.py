@@ -43,7 +43,7 @@ class Model:
         start = f"{prefix}."
         return {k.removeprefix(start): v for k, v in self.arrays.items() if k.startswith(start)}
 
-    def save(self, path: Path) -> None:
+    def save(self, path: Path, *, mode: int = 0o644) -> None:
         """Equal models give equal bytes, so a rebuild that changes nothing shows no diff."""
         card = {
             "format_version": FORMAT_VERSION,
@@ -61,7 +61,7 @@ class Model:
         with zipfile.ZipFile(packed, "w") as archive:
             for name, data in members.items():
                 archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
-        write_atomically(path, packed.getvalue())
+        write_atomically(path, packed.getvalue(), mode=mode)
 
 
 def prefixed(prefix: str, arrays: Mapping[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:

@@ -7,17 +7,21 @@ from collections.abc import Mapping
 import voluptuous as vol
 
 from sensor_nodes.errors import InputError, NodeError
+from sensor_nodes.node.learner import USE_SHIPPED_MODEL, Learner
+from sensor_nodes.node.memory import Answer
 from sensor_nodes.node.messages import ARGUMENTS, Message, source_controls
 from sensor_nodes.node.sensor import Sensor
 
 _LOGGER = logging.getLogger(__name__)
 
 
-async def answer(command: Message, sensors: Mapping[str, Sensor]) -> Message:
+async def answer(
+    command: Message, sensors: Mapping[str, Sensor], learners: Mapping[str, Learner]
+) -> Message:
     """The `result`, whatever goes wrong."""
     result = {"type": "result", "id": command["id"]}
     try:
-        return {**result, "ok": True, "data": await _carry_out(command, sensors)}
+        return {**result, "ok": True, "data": await _carry_out(command, sensors, learners)}
     except NodeError as error:
         reason = str(error)
     except vol.Invalid as error:
@@ -28,13 +32,25 @@ async def answer(command: Message, sensors: Mapping[str, Sensor]) -> Message:
     return {**result, "ok": False, "error": reason[:1000]}
 
 
-async def _carry_out(command: Message, sensors: Mapping[str, Sensor]) -> Message:
+async def _carry_out(
+    command: Message, sensors: Mapping[str, Sensor], learners: Mapping[str, Learner]
+) -> Message:
     name, args = command["name"], command["args"]
     if (sensor := sensors.get(command["sensor"])) is None:
         raise InputError(f"This node has no sensor '{command['sensor']}'.")
     if name in ARGUMENTS:
         args = ARGUMENTS[name](args)
+    learner = learners.get(command["sensor"])
     match name:
+        case "label":
+            if learner is None:
+                raise InputError(
+                    f"Sensor '{command['sensor']}' cannot learn: its model has too few reference "
+                    "events. Use a shipped model, or train on more clips."
+                )
+            await learner.answer((args["boot_id"], args["seq"]), Answer[args["label"].upper()])
+        case "control" if learner and args["control"] == USE_SHIPPED_MODEL.id:
+            await learner.use_shipped_model()
         case "control":
             await _control(sensor, sensors, args["control"], args["on"])
         case "calibrate_start":

@@ -8,6 +8,7 @@ from typing import Any
 
 import voluptuous as vol
 
+from sensor_nodes.node.learner import USE_SHIPPED_MODEL, Learner
 from sensor_nodes.node.sensor import Sensor
 from sensor_nodes.sources.plugin import Control, Source
 
@@ -71,7 +72,21 @@ def source_controls(sensor: Sensor, sensors: Iterable[Sensor]) -> list[tuple[Sou
     ]
 
 
-def hello(sensors: Mapping[str, Sensor], *, node_id: str, name: str, boot_id: str) -> Message:
+def _controls(
+    sensor: Sensor, sensors: Mapping[str, Sensor], learners: Mapping[str, Learner]
+) -> list[Control]:
+    own = [USE_SHIPPED_MODEL] if sensor.settings.id in learners else []
+    return [*(control for _, control in source_controls(sensor, sensors.values())), *own]
+
+
+def hello(
+    sensors: Mapping[str, Sensor],
+    learners: Mapping[str, Learner],
+    *,
+    node_id: str,
+    name: str,
+    boot_id: str,
+) -> Message:
     return {
         "type": "hello",
         "protocol": PROTOCOL,
@@ -86,10 +101,10 @@ def hello(sensors: Mapping[str, Sensor], *, node_id: str, name: str, boot_id: st
                 "detector": sensor.settings.plugin.name,
                 "needs_agreement": sensor.settings.plugin.needs_agreement,
                 "calibrates": sensor.settings.plugin.calibrate is not None,
-                "learns": False,
+                "learns": sensor.settings.id in learners,
                 "controls": [
                     {"id": c.id, "name": c.name, "kind": "button" if c.on is None else "switch"}
-                    for _, c in source_controls(sensor, sensors.values())
+                    for c in _controls(sensor, sensors, learners)
                 ],
             }
             for sensor in sensors.values()
@@ -97,15 +112,21 @@ def hello(sensors: Mapping[str, Sensor], *, node_id: str, name: str, boot_id: st
     }
 
 
-def status(sensors: Mapping[str, Sensor], problems: Mapping[str, str]) -> Message:
+def status(
+    sensors: Mapping[str, Sensor], learners: Mapping[str, Learner], problems: Mapping[str, str]
+) -> Message:
     return {
         "type": "status",
         "problems": [{"reason": reason, "detail": detail} for reason, detail in problems.items()],
-        "sensors": [_sensor_status(sensor, sensors) for sensor in sensors.values()],
+        "sensors": [
+            _sensor_status(sensor, sensors, learners.get(name)) for name, sensor in sensors.items()
+        ],
     }
 
 
-def _sensor_status(sensor: Sensor, sensors: Mapping[str, Sensor]) -> Message:
+def _sensor_status(
+    sensor: Sensor, sensors: Mapping[str, Sensor], learner: Learner | None
+) -> Message:
     health = sensor.health()
     places = sensor.info.sensor_xy_m if sensor.info else sensor.settings.sensor_xy_m
     controls = source_controls(sensor, sensors.values())
@@ -118,5 +139,5 @@ def _sensor_status(sensor: Sensor, sensors: Mapping[str, Sensor]) -> Message:
         and len(places or ()) >= LEAST_LOCATING_CHANNELS,
         "sensor_xy_m": [[float(x_m), float(y_m)] for x_m, y_m in places] if places else None,
         "controls": {control.id: control.on for _, control in controls if control.on is not None},
-        "model": sensor.settings.model_name,
+        "model": (learner and learner.home_model_name) or sensor.settings.model_name,
     }

@@ -8,10 +8,12 @@ import ssl
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 
+from sensor_nodes.detectors.home import can_learn
 from sensor_nodes.node import commands, messages
 from sensor_nodes.node.clock import now_s
 from sensor_nodes.node.identity import load_identity, read_identity
 from sensor_nodes.node.journal import Journal
+from sensor_nodes.node.learner import Learner
 from sensor_nodes.node.link import Link
 from sensor_nodes.node.messages import Message
 from sensor_nodes.node.outbox import Outbox
@@ -39,6 +41,11 @@ class Node:
         self._problems = Problems()
         self.identity = load_identity(settings.state_dir, self._problems)
         self._sensing = Sensing(settings, self._problems, self._publish)
+        self._learners = {
+            name: Learner(sensor.model, settings.state_dir / name, self._problems)
+            for name, sensor in settings.sensors.items()
+            if can_learn(sensor.model)
+        }
         outbox = Outbox(Journal(settings.state_dir / "outbox", self._problems))
         self._link = Link(outbox, self._problems, opening=self._opening, command=self._command)
         self._server = Server(self.identity, self._link.attend)
@@ -49,15 +56,20 @@ class Node:
 
     def _post(self, sensor: Sensor, seen: Observation, at: Moment) -> None:
         report_id = (self._boot_id, next(self._seq))
-        report = Report.of(seen, report_id=report_id, sensor=sensor.settings.id, at=at)
+        learner = self._learners.get(sensor.settings.id)
+        judged = learner.judge(seen) if learner else seen
+        report = Report.of(judged, report_id=report_id, sensor=sensor.settings.id, at=at)
         self._link.post(report)
+        if learner:
+            learner.remember(report, seen)
 
     def _status(self) -> Message:
-        return messages.status(self._sensing.sensors, self._problems.current())
+        return messages.status(self._sensing.sensors, self._learners, self._problems.current())
 
     def _opening(self) -> list[Message]:
         hello = messages.hello(
             self._sensing.sensors,
+            self._learners,
             node_id=self.identity.node_id,
             name=self._settings.name,
             boot_id=self._boot_id,
@@ -65,7 +77,7 @@ class Node:
         return [hello, self._status()]
 
     async def _command(self, command: Message) -> Message:
-        result = await commands.answer(command, self._sensing.sensors)
+        result = await commands.answer(command, self._sensing.sensors, self._learners)
         self._link.broadcast(self._status())
         return result
 
@@ -121,6 +133,7 @@ class Node:
                 task.cancel()
             await self._link.close()
             tasks[0].cancel()
+            await asyncio.gather(*(learner.stop() for learner in self._learners.values()))
         await self._server.stop()
 
 

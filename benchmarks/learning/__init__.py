@@ -1,0 +1,1 @@
+"""What five answers teach a detector, on real recordings: `python -m benchmarks.learning`."""
