@@ -5,12 +5,13 @@ import asyncio
 import signal
 import socket
 import sys
-from contextlib import AsyncExitStack, suppress
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from demo import story
-from demo.home import LOGIN, Home
+from demo import showroom, story
+from demo.home import LOGIN
+from demo.household import household
 from demo.narrator import narrate, say
 from demo.process import DemoError
 from demo.replay import Replay
@@ -23,23 +24,15 @@ async def _run(folder: Path, port: int, replay: Replay | None) -> None:
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         asyncio.get_running_loop().add_signal_handler(number, task.cancel)
     say("Starting Home Assistant and the nodes. This takes about half a minute.")
-    home = Home(folder / "home", port=port)
-    rooms = [replay.room(home, folder / "node")] if replay else story.simulated_rooms(home, folder)
-    async with AsyncExitStack() as stack:
-        for room in rooms:
-            stack.callback(room.node.kill)
-            room.node.launch()
-        await stack.enter_async_context(home)
-        for room in rooms:
-            room.node.wait_until_listening()
-            await room.pair()
-        if not replay:
-            await story.furnish(*rooms)
-        say(f"Open {home.url} (login {LOGIN}, password {LOGIN}). Ctrl-C stops everything.")
+    async with household(folder, port=port, replay=replay) as rooms:
+        url = f"{rooms[0].home.url}/{showroom.PATH}"
+        say(f"Open {url} (login {LOGIN}, password {LOGIN}). Ctrl-C stops everything.")
         narrator = asyncio.create_task(narrate(rooms))
-        stack.callback(narrator.cancel)
-        await (replay.play(rooms[0]) if replay else story.play(rooms[0]))
-        await narrator
+        try:
+            await (replay.play(rooms[0]) if replay else story.play(rooms[0]))
+            await narrator
+        finally:
+            narrator.cancel()
 
 
 def _check_port(port: int) -> None:

@@ -1,9 +1,10 @@
 """The demo's simulated home, and the story that it plays."""
 
 import asyncio
+from collections.abc import Iterable
 from pathlib import Path
 
-from demo.home import Home
+from demo.home import Home, until
 from demo.narrator import say
 from demo.node import NodeProcess, sensor_tables
 from demo.room import Room, calibrate_simulated_floor
@@ -11,29 +12,37 @@ from sensor_nodes.simulation.scenarios import tell
 from sensor_nodes.simulation.stage import ROOM_SIZE_M, draw_room
 
 SEED = 0
+BEDROOM_SEED = 5
+"""Its recovery ends in a walk that is long enough to clear without positions."""
 STORIES = {
     "walk": "Someone walks across the room.",
     "drop_book": "A book drops to the floor.",
     "fall_and_recover": "A fall. The person gets up and walks away.",
     "fall": "A fall, and nobody gets up.",
 }
+BUTTONS = {
+    "play_walk": "A walk",
+    "play_drop_book": "A book drops",
+    "play_fall_and_recover": "Fall, gets up",
+    "play_fall": "Fall, stays down",
+}
 ZONES = {
-    "by the window": (0.0, 3.0, 0.0, 1.4),
-    "beside the sofa": (0.0, 1.5, 1.4, 3.4),
-    "at the table": (1.5, 3.0, 1.4, 3.4),
+    "by the window": (0.0, 3.0, 0.0, 1.8),
+    "beside the sofa": (0.0, 1.5, 1.8, 3.4),
+    "at the table": (1.5, 3.0, 1.8, 3.4),
     "near the door": (0.0, 3.0, 3.4, 4.8),
 }
 
 
 def simulated_rooms(home: Home, folder: Path) -> list[Room]:
-    def node(name: str, detector: str, signal: str) -> NodeProcess:
-        source = {"type": "simulated", "signal": signal, "seed": SEED, "buttons": list(STORIES)}
+    def node(name: str, detector: str, signal: str, seed: int) -> NodeProcess:
+        source = {"type": "simulated", "signal": signal, "seed": seed, "buttons": list(STORIES)}
         tables = sensor_tables(name, detector, **source)
         return NodeProcess(folder / name, tables, name=f"{name.capitalize()} node")
 
-    floor = node("floor", "geophone", "floor-velocity")
+    floor = node("floor", "geophone", "floor-velocity", SEED)
     calibrate_simulated_floor(floor.state_dir, seed=SEED)
-    speaker = node("speaker", "ultrasound", "echo")
+    speaker = node("speaker", "ultrasound", "echo", BEDROOM_SEED)
     return [Room(home, "Living room", floor), Room(home, "Bedroom", speaker)]
 
 
@@ -42,15 +51,28 @@ async def furnish(living_room: Room, bedroom: Room) -> None:
     zones = [{"name": name, **dict(zip(sides, box, strict=True))} for name, box in ZONES.items()]
     width_m, length_m = ROOM_SIZE_M
     await living_room.configure("layout", width_m=width_m, length_m=length_m, zones=zones)
+    await bedroom.configure("layout", width_m=width_m, length_m=length_m)
     await bedroom.configure("alarm", lives_alone=True)
 
 
-async def play(room: Room) -> None:
-    for scenario, caption in STORIES.items():
-        say(caption)
-        await room.press(f"play_{scenario}")
-        story = tell(scenario, draw_room(SEED), seed=SEED, lead_s=1, tail_s=4)
-        await asyncio.sleep(story.duration_s)
-        await room.wait_for("alarm" if scenario == "fall" else "clear", "alarm")
-    await asyncio.sleep(1)
-    say("The story is over. Only a person ends an alarm: acknowledge and resolve it yourself.")
+async def play(room: Room, scenarios: Iterable[str] = STORIES) -> None:
+    for scenario in scenarios:
+        say(STORIES[scenario])
+        await play_one(room, scenario)
+        await asyncio.sleep(2)
+    say("The story is over. Only a person ends an alarm: answer it on the dashboard.")
+
+
+async def play_one(room: Room, scenario: str) -> None:
+    """Returns once the room has decided, whatever a visitor to the dashboard does meanwhile."""
+    event_id = f"event.{room.slug}_fall_incident"
+    before = await room.home.state(event_id)
+
+    async def noticed() -> bool:
+        return await room.home.state(event_id) != before
+
+    await room.press(f"play_{scenario}")
+    await asyncio.sleep(tell(scenario, draw_room(SEED), seed=SEED, lead_s=1, tail_s=2).duration_s)
+    if scenario.startswith("fall"):
+        await until(noticed, "the fall to be noticed")
+        await room.wait_for("clear", "alarm", "acknowledged", "not_monitoring")

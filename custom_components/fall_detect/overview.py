@@ -12,6 +12,7 @@ from homeassistant.core import (
     callback,
 )
 from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import issue_registry as ir
 
 from .alarm import Status
 from .const import DOMAIN
@@ -49,7 +50,13 @@ def _describe(hass: HomeAssistant, entry: ConfigEntry) -> dict[str, Any]:
     device = dr.async_get(hass).async_get_device_by_identifier(
         (DOMAIN, entry.entry_id), entry.entry_id
     )
-    named = {"room": entry.title, "entry_id": entry.entry_id, "device_id": device and device.id}
+    unheard = ir.async_get(hass).async_get_issue(DOMAIN, f"nobody_listens_{entry.entry_id}")
+    named = {
+        "room": entry.title,
+        "entry_id": entry.entry_id,
+        "device_id": device and device.id,
+        "unheard": bool(unheard and unheard.active and not unheard.dismissed_version),
+    }
     if (room := hass.data[ROOMS].get(entry.entry_id)) is None:
         return named | {
             "status": Status.NOT_MONITORING.value,

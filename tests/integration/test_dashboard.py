@@ -19,7 +19,7 @@ class Page:
         await self._socket.send_json_auto_id({"type": command, **fields})
         return (await self._socket.receive_json())["result"]
 
-    def _shows(self, part):
+    def shows(self, part):
         return all(
             (self._home.state(rule["entity"]) in _listed(rule.get("state", rule.get("state_not"))))
             == ("state" in rule)
@@ -28,8 +28,8 @@ class Page:
 
     async def cards(self, kind):
         (view,) = (await self.ask("lovelace/config", url_path="fall-detect"))["views"]
-        cards = (card for part in filter(self._shows, view["sections"]) for card in part["cards"])
-        return [card for card in cards if card["type"] == kind and self._shows(card)]
+        cards = (card for part in filter(self.shows, view["sections"]) for card in part["cards"])
+        return [card for card in cards if card["type"] == kind and self.shows(card)]
 
     async def html(self):
         texts = (
@@ -100,6 +100,9 @@ async def test_it_follows_the_rooms_and_puts_an_alarm_first(hass, home, page, no
     assert await page.names("heading") == ["Hall", "Living room"]
     await home.call("raise_alarm", entry_id=entry.entry_id)
     assert await page.names("heading") == ["Living room", "Hall"]
+    (view,) = (await page.ask("lovelace/config", url_path="fall-detect"))["views"]
+    badges = [(badge["name"], badge["color"]) for badge in filter(page.shows, view["badges"])]
+    assert badges == [("Hall", "green"), ("Living room", "red")]
     assert [one["title"] for one in await page.ask("lovelace/dashboards/list")] == ["Fall Detect"]
 
 

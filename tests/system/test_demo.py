@@ -7,8 +7,12 @@ from pathlib import Path
 
 import pytest
 
+from demo import showroom, story
+from demo.household import household
 from demo.process import free_port, python_path
 from tests.needs import ROOT
+
+ENDING = ("The story is over", "Living room: alarm", "Phone: Fall: ")
 
 
 def processes_in(folder):
@@ -39,13 +43,15 @@ def demo(tmp_path, monkeypatch):
 
 
 async def test_the_story_is_narrated_and_ctrl_c_leaves_nothing(demo, tmp_path):
-    process, lines = await demo(), []
+    process, lines, stopped = await demo(), [], False
     try:
         async for line in process.stdout:
             lines.append(line.decode().split(maxsplit=1)[-1].strip())
-            if lines[-1].startswith("The story is over"):
+            assert lines[-1] != "Living room: alarm" or story.STORIES["fall"] in lines
+            if not stopped and all(any(line.startswith(end) for line in lines) for end in ENDING):
                 assert len(processes_in(tmp_path)) == 3
                 process.send_signal(signal.SIGINT)
+                stopped = True
     finally:
         if process.returncode is None and not process.stdout.at_eof():
             process.terminate()
@@ -57,8 +63,22 @@ async def test_the_story_is_narrated_and_ctrl_c_leaves_nothing(demo, tmp_path):
     assert statuses == ["clear", "suspected", "clear", "suspected", "alarm"]
     assert "Living room: the incident ended as recovered" in lines
     assert "Bedroom: clear" in lines
+    assert any(f"a step {zone}, at " in line for line in lines for zone in story.ZONES)
+    quiet, alarm = (line for line in lines if line.startswith("Phone: "))
+    assert quiet.startswith("Phone: A fall, but no alarm: Living room.")
+    assert alarm.startswith("Phone: Fall: Living room. In Living room, by the window, at ")
     assert processes_in(tmp_path) == []
     assert list(tmp_path.iterdir()) == []
+
+
+async def test_the_bedrooms_recovery_clears_and_its_fall_raises_the_alarm(tmp_path):
+    async with household(tmp_path) as (_, bedroom):
+        await story.play_one(bedroom, "fall_and_recover")
+        await bedroom.configure("alarm", confirm_s=5)
+        await story.play_one(bedroom, "fall")
+        incidents = [(one["status"], one["outcome"]) for one in await bedroom.incidents()]
+        assert incidents == [("alarm", None), ("clear", "recovered")]
+        await bedroom.home.wait_for(showroom.LAMP, "on")
 
 
 async def test_a_bad_recording_is_refused_before_anything_starts(demo):

@@ -75,6 +75,9 @@ actions:
                   else 'has a sensor in trouble' if room.monitoring else 'is not monitored' %}
                 {% set found.lines = found.lines + [(room.room ~ ' ' ~ what ~ '. ' ~ room.reason) | trim] %}
               {% endif %}
+              {% if room.unheard %}
+                {% set found.lines = found.lines + ['Nobody would be told of an alarm in ' ~ room.room ~ '.'] %}
+              {% endif %}
             {% endfor %}
             {{ found.lines }}
       - action: fall_detect.notify

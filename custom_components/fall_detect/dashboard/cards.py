@@ -15,6 +15,7 @@ from . import texts
 type Card = dict[str, Any]
 
 OPEN = ["suspected", "alarm", "acknowledged"]
+COLORS = {"suspected": "amber", "alarm": "red", "acknowledged": "blue", "clear": "green"}
 ENDS = "This ends the alarm, and nobody else will be called. Have you seen or heard the person?"
 NO_ROOM = "No room is set up. [Pair a node](/config/integrations/integration/fall_detect)."
 
@@ -36,7 +37,7 @@ ANSWERS = (
     Button("suspected", "Get help now", "mdi:alarm-light", "red", "raise_alarm"),
     Button("suspected", "I'm OK", "mdi:thumb-up", "green", "cancel"),
     Button("alarm", "I'm on my way", "mdi:run-fast", "red", "acknowledge"),
-    Button("alarm", "I'm OK", "mdi:thumb-up", "green", "cancel", question=ENDS),
+    Button("alarm", "No help needed", "mdi:thumb-up", "green", "cancel", question=ENDS),
     Button("acknowledged", "Helped", "mdi:hand-heart", "green", "resolve", 4, "helped", ENDS),
     Button(
         "acknowledged", "Fell but OK", "mdi:thumb-up", "green", "resolve", 4, "fell_but_ok", ENDS
@@ -53,7 +54,8 @@ def layout(hass: HomeAssistant) -> Card:
     sections = [room.section(urgent=urgent) for urgent in (True, False) for room in rooms]
     empty = [{"type": "grid", "cards": [{"type": "markdown", "content": NO_ROOM}]}]
     view = {"title": "Fall Detect", "path": "rooms", "type": "sections", "max_columns": 4}
-    return {"views": [{**view, "sections": sections or empty}]}
+    badges = [badge for room in rooms for badge in room.badges()] if len(rooms) > 1 else []
+    return {"views": [{**view, "badges": badges, "sections": sections or empty}]}
 
 
 class RoomCards:
@@ -65,6 +67,19 @@ class RoomCards:
         self._healths = [entity for entity in enabled if entity.translation_key == "health"]
         # Without its status, a room shows as not running.
         self._status = self._ids.get("fall_status", "sensor.fall_detect_absent")
+
+    def badges(self) -> Iterator[Card]:
+        """One of them shows, so that every room's status fits on a phone's first screen."""
+        rules: dict[str, Card] = {color: {"state": status} for status, color in COLORS.items()}
+        for color, rule in (rules | {"orange": {"state_not": list(COLORS)}}).items():
+            yield {
+                "type": "entity",
+                "entity": self._status,
+                "name": self._entry.title,
+                "show_name": True,
+                "color": color,
+                "visibility": [{"condition": "state", "entity": self._status, **rule}],
+            }
 
     def section(self, *, urgent: bool) -> Card:
         shown = {"condition": "state", "entity": self._status}
@@ -82,8 +97,12 @@ class RoomCards:
         if urgent:
             yield from map(self._answer, ANSWERS)
         if "map" in ids:
-            picture = {"type": "picture-entity", "show_name": False, "show_state": False}
-            yield picture | {"entity": ids["map"], "tap_action": {"action": "none"}}
+            yield {
+                "type": "picture",
+                "image_entity": ids["map"],
+                "alt_text": f"Map of {self._entry.title}",
+                "tap_action": {"action": "none"},
+            }
         if "last_activity" in ids:
             yield {"type": "tile", "entity": ids["last_activity"], "name": "Last movement"}
         for health in self._healths:

@@ -3,6 +3,7 @@
 from datetime import timedelta
 from itertools import count
 
+from homeassistant.helpers import issue_registry as ir
 from homeassistant.util import dt as dt_util
 from pytest_homeassistant_custom_component.common import (
     async_capture_events,
@@ -104,3 +105,15 @@ async def test_all_is_well_is_said_only_when_it_is(hass, home, radar_room, carer
     assert unwell["message"] == (
         "Not all is well. Hall has an open incident. Kitchen is not monitored. It is snoozed."
     )
+
+
+async def test_all_is_not_well_where_nobody_would_be_told(hass, home, radar_room, carers, automate):
+    await radar_room("Hall")
+    phone = await carers.phone("Phone")
+    await automate("still_watching", phones=[phone.id], daily_time=far_from_now())
+    await home.skip(61)
+    await let_pass(hass, days=1)
+    assert phone.last["message"] == "Not all is well. Nobody would be told of an alarm in Hall."
+    ir.async_ignore_issue(hass, "fall_detect", home.issues["nobody_listens"].issue_id, True)
+    await let_pass(hass, days=2)
+    assert phone.last["message"] == "All is well in Hall."
