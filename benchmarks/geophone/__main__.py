@@ -2,7 +2,7 @@
 
 import argparse
 
-from benchmarks.geophone import balls, positions, real, simulated, speed, steps
+from benchmarks.geophone import balls, positions, real, simulated, steps
 
 PARTS = {
     "real": real.takes_alone,
@@ -12,7 +12,6 @@ PARTS = {
     "paper-protocol": simulated.paper_protocol,
     "positions": positions.main,
     "balls": balls.main,
-    "speed": speed.main,
 }
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks.geophone")

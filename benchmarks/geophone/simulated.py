@@ -1,6 +1,7 @@
 """Falls and other events on simulated floors, and by people, that no model was trained on."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 from benchmarks.geophone.real import print_mistakes, print_reliability
 from sensor_nodes.detectors.geophone import PLUGIN
@@ -16,6 +17,7 @@ from sensor_nodes.training.metrics import measure
 from sensor_nodes.training.progress import progress
 
 ROOMS = range(1000, 1024)
+VARIANTS = ("envelope", "envelope, calibrated", "envelope, one sensor", "paper")
 A = Activity
 _PAPER_ACTIVITIES = (
     *(A.TRIP, A.SLIP) * 2,
@@ -40,7 +42,7 @@ def _rig(room: Room, _seed: int) -> GeophoneRig:
     return GeophoneRig(room, seed=room.seed)
 
 
-def main() -> None:
+def main(variants: Sequence[str] = VARIANTS) -> None:
     assert PLUGIN.calibrate is not None
     found: dict[str, list[Outcome]] = defaultdict(list)
     for room in map(draw_room, progress(ROOMS, "Playing", "room")):
@@ -52,12 +54,10 @@ def main() -> None:
             (*FALLS, *FALLS, *OTHERS),
         ):
             take = clip.load()
-            for name, recipe, heard, calibration in (
-                ("envelope", "envelope", take, None),
-                ("envelope, calibrated", "envelope", take, values),
-                ("envelope, one sensor", "envelope", _first_sensor(take), None),
-                ("paper", "paper", take, None),
-            ):
+            for name in variants:
+                recipe, _, setting = name.partition(", ")
+                heard = _first_sensor(take) if setting == "one sensor" else take
+                calibration = values if setting == "calibrated" else None
                 model = PLUGIN.model(recipe=recipe)
                 seen = observe(
                     PLUGIN.start(heard.info, model=model, calibration=calibration), heard

@@ -34,7 +34,7 @@ _SPECIFICITY = 0.95
 _VARIATIONS = 3
 _COUPLING_HZ = 12.0
 _FALL_WEIGHT = 2.0
-_SIMULATED_WEIGHT = 0.5
+_SIMULATED_WEIGHT = 1.5
 
 
 def envelope_method() -> EnvelopeMethod:
@@ -58,7 +58,8 @@ class EnsembleTrainer:
 
     def extract(self, clip: Clip) -> Example:
         if clip.columns.get("origin") == SIMULATED:
-            return extract(clip, envelope_method, variations=1, seed=self.seed)
+            variations = int(clip.columns.get("variations") != "0")
+            return extract(clip, envelope_method, variations=variations, seed=self.seed)
         example = extract(clip, envelope_method, variations=_VARIATIONS, seed=self.seed)
         return self.add_coupled(example, clip)
 
@@ -82,7 +83,8 @@ class EnsembleTrainer:
         table = Table.of(examples)
         folds = inner_folds(examples, _FOLDS, self.seed)[table.clip]
         weights = np.where(table.is_fall, _FALL_WEIGHT, 1)
-        weights *= np.where(table.simulated, _SIMULATED_WEIGHT, 1)
+        if not table.simulated.all():
+            weights[table.simulated] = _SIMULATED_WEIGHT
         scores = np.zeros(len(folds))
         forests, networks = [], []
         for fold in np.unique(folds).tolist():

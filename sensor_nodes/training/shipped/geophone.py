@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +22,13 @@ from sensor_nodes.training.floor_takes import OTHERS, faulty, simulated_clips
 
 WALK_SETS = ("yang-footsteps", "footprintid-subset")
 ROOMS = {"envelope": range(60), "paper": range(12)}
-"""The seeds of the simulated rooms. Benchmarks and tests use seeds from 1000."""
+"""The seeds of the simulated rooms. Benchmarks and tests use seeds from 1000 to 9999."""
+_MORE_ROOMS = range(10_000, 11_400)
+_CLOSE = (
+    *(Activity.DROP_ONTO_BED, Activity.TOPPLE_CHAIR, Activity.DROP_PAN, Activity.STRUGGLE) * 2,
+    *(Activity.DROP_BOTTLE, Activity.SLAM_DOOR, Activity.DROP_ONTO_SOFA, Activity.SIT_DOWN_HARD),
+    Activity.DROP_BOOK,
+)
 _HARD = (Activity.JUMP, Activity.HEEL_DROP, Activity.STAMP, Activity.PET_JUMP, Activity.DROP_BAG)
 _CREDITS = (
     Credit("daeschlein-falls (Däschlein, Hark and Walter, 2025)", "none stated"),
@@ -43,7 +50,15 @@ def simulated(recipe: str) -> list[Clip]:
     rooms = ROOMS[recipe]
     clips = list(simulated_clips(_rig, rooms, (*FALLS, *FALLS, *FALLS, *OTHERS, *_HARD)))
     still = simulated_clips(_rig, rooms, [Activity.PICK_UP, Activity.STAND_UP] * 2)
-    return [*clips, *(faulty(clip, seed) for seed, clip in enumerate(still))]
+    clips += [faulty(clip, seed) for seed, clip in enumerate(still)]
+    return [*clips, *(_on_many_floors() if recipe == "envelope" else ())]
+
+
+def _on_many_floors() -> Iterator[Clip]:
+    """Floors differ more than takes on one floor do, so each of these has a floor of its own."""
+    for room, activity in zip(_MORE_ROOMS, cycle((*FALLS, *FALLS, *_HARD, *_HARD, *_CLOSE))):
+        for clip in simulated_clips(_rig, [room], [activity]):
+            yield replace(clip, columns={**clip.columns, "variations": "0"})
 
 
 def crowded(takes: Sequence[Clip]) -> Iterator[Clip]:
