@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft, signal
+from scipy import fft
 
 from sensor_nodes.detectors.floor.track import FRAME_HZ, Track
 from sensor_nodes.stream import Floats, Samples, Vector
@@ -104,7 +104,9 @@ def thud_db(track: Track, frame: int) -> Vector:
 
 @cache
 def _taper(length: int, share: float) -> Vector:
-    return np.asarray(signal.windows.tukey(length, share))
+    """Tukey's window."""
+    from_edge = 0.5 - np.abs(np.linspace(-0.5, 0.5, length))
+    return np.sin(np.pi * np.minimum(from_edge / share, 0.5)) ** 2
 
 
 @cache

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy import signal
 from scipy.ndimage import maximum_filter1d
 
 from sensor_nodes.detectors.floor.events import envelope_db, smoothed
 from sensor_nodes.detectors.floor.track import FRAME_HZ, Track, frames
+from sensor_nodes.dsp.filters import SosFilter, butterworth_sections
 from sensor_nodes.stream import Floats
 
 CADENCE_S = (0.33, 1.3)
@@ -50,7 +50,7 @@ def find_knocks(track: Track, span: range) -> list[Knock]:
     if level_db.max(initial=0) < least_db:
         return []
     wave = track.wave(span.start - margin, span.stop + margin)
-    sharp = signal.sosfilt(_sharp_filter(track.rate_hz, track.info.rate_hz), wave, axis=0)
+    sharp = SosFilter(_sharp_filter(track.rate_hz, track.info.rate_hz), settled=False)(wave)
     energy = (sharp**2 @ track.weights()).reshape(len(span) + 2 * margin, -1).mean(axis=1)
     sharp_db = 10 * np.log10(smoothed(energy) + 1e-6)
     peaks = sharp_db == maximum_filter1d(sharp_db, 2 * frames(_APART_S) + 1)
@@ -79,7 +79,7 @@ def _foot(track: Track, frame: int) -> int:
 @cache
 def _sharp_filter(rate_hz: int, source_hz: float) -> Floats:
     edges_hz = (min(_SHARP_HZ[0], source_hz / 6), _SHARP_HZ[1])
-    return np.asarray(signal.butter(2, edges_hz, "bandpass", fs=rate_hz, output="sos"))
+    return butterworth_sections("bandpass", edges_hz, rate_hz=rate_hz, order=2)
 
 
 def step_confidence(knock: Knock, recent: Iterable[Knock]) -> float:

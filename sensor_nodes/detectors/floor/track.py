@@ -1,12 +1,12 @@
 """The last few seconds of floor vibration, cleaned, with each channel's noise floor."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import signal
 
-from sensor_nodes.dsp.filters import SosFilter
+from sensor_nodes.dsp.filters import SosFilter, butterworth_sections
 from sensor_nodes.dsp.history import History
 from sensor_nodes.dsp.hum import HumRemover
 from sensor_nodes.dsp.quiet import quietest
@@ -38,11 +38,10 @@ class Conditioning:
     """Set for an accelerometer, to turn its signal into velocity."""
 
     def filter(self) -> SosFilter:
-        rate_hz = self.rate_hz
-        sos = signal.butter(self.highpass_order, self.highpass_hz, "high", fs=rate_hz, output="sos")
+        design = partial(butterworth_sections, rate_hz=self.rate_hz)
+        sos = design("highpass", self.highpass_hz, order=self.highpass_order)
         if self.integrate_above_hz is not None:
-            integrator = signal.butter(1, self.integrate_above_hz, fs=rate_hz, output="sos")
-            sos = np.vstack([sos, integrator])
+            sos = np.vstack([sos, design("lowpass", self.integrate_above_hz, order=1)])
         return SosFilter(sos)
 
 

@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import fft, signal
+from scipy import fft
 
+from sensor_nodes.dsp.filters import SosFilter, butterworth_sections
 from sensor_nodes.dsp.quiet import quietest
 from sensor_nodes.stream import Recording, Samples
 
@@ -51,15 +52,15 @@ def varied(take: Recording, rng: np.random.Generator, *, at_s: float) -> tuple[R
 
 def ac_coupled(samples: Samples, *, edge_hz: float, rate_hz: float) -> Samples:
     """Through the series capacitor of an audio interface."""
-    sos = signal.butter(1, edge_hz, "highpass", fs=rate_hz, output="sos")
-    return np.asarray(signal.sosfilt(sos, samples - np.median(samples, axis=0), axis=0))
+    sos = butterworth_sections("highpass", edge_hz, rate_hz=rate_hz, order=1)
+    return SosFilter(sos, settled=False)(samples - np.median(samples, axis=0))
 
 
 def with_background(
     samples: Samples, quiet: Samples, count: int, rng: np.random.Generator
 ) -> Samples:
     """Between two stretches of `count` samples of noise with the spectrum of `quiet`."""
-    taper = signal.windows.hann(len(quiet))[:, None]
+    taper = np.hanning(len(quiet))[:, None]
     size = max(2 * count, len(quiet))
     shape = np.abs(fft.rfft((quiet - quiet.mean(axis=0)) * taper, size, axis=0))
     noise = fft.irfft(shape * np.exp(2j * np.pi * rng.random(shape.shape)), size, axis=0)
