@@ -34,7 +34,7 @@ class Resampler:
     ) -> None:
         step = Fraction(from_hz / to_hz).limit_denominator(10**6)
         self._down, self._up = step.numerator, step.denominator
-        self._half = math.ceil(zero_crossings * max(1, step))
+        self._half = math.ceil(zero_crossings * max(Fraction(1), step))
         cutoff = bandwidth * min(1.0, to_hz / from_hz)
         self._kernels = _kernels(min(self._up, _MOST_PHASES), self._half, cutoff)
         self.reset()

@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -100,7 +100,8 @@ def _choices(schema: vol.Schema, name: str) -> list[str]:
     """The words that a setting may be, where its schema lists them."""
     rule = schema.schema[name]
     rules = rule.validators if isinstance(rule, vol.All) else [rule]
-    return [str(word) for each in rules if isinstance(each, vol.In) for word in each.container]
+    listed = [each.container for each in rules if isinstance(each, vol.In)]
+    return [str(word) for words in listed if isinstance(words, Iterable) for word in words]
 
 
 def _split(dotted: str) -> Key:

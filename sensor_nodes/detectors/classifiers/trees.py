@@ -1,5 +1,6 @@
 """Tree ensembles: random forests, extra trees and histogram gradient boosting."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -34,7 +35,7 @@ def export_boosting(boosting: Any) -> Arrays:
     return {**_flatten(trees), "baseline": np.ravel(boosting._baseline_prediction)}
 
 
-def _flatten(trees: list[_Tree]) -> Arrays:
+def _flatten(trees: Sequence[_Tree]) -> Arrays:
     sizes = [len(tree[0]) for tree in trees]
     leaf, feature, threshold, left, right, value = map(np.concatenate, zip(*trees, strict=True))
     own = np.concatenate([np.arange(size) for size in sizes])
