@@ -52,11 +52,11 @@ def _leave_out(recipe: str, *, extra: Sequence[Clip], folds: int) -> None:
     for name in ("83 Hz", "1190 Hz"):
         m = measure(found[name])
         print(f"{recipe}, {name}: recall {m.recall}, specificity {m.specificity}, AUC {m.auc:.3f}")
-    for loose in (False, True):
-        part = [
-            o for o in found["83 Hz"] if o.clip.columns["series"].startswith(LOOSE_WIRE) == loose
-        ]
-        print(f"  recall {'with' if loose else 'without'} a loose wire: {measure(part).recall}")
+        for loose in (False, True):
+            part = [
+                o for o in found[name] if o.clip.columns["series"].startswith(LOOSE_WIRE) == loose
+            ]
+            print(f"  recall {'with' if loose else 'without'} a loose wire: {measure(part).recall}")
     print(f"  falls in {len(walks)} walks of other sets: {sum(o.falls for o in found['walks'])}")
     print_mistakes(found["83 Hz"])
     print_reliability(found["83 Hz"])

@@ -10,7 +10,7 @@ from sensor_nodes.detectors.floor.examples import SIMULATED
 from sensor_nodes.detectors.plugin import Clip, Drops
 from sensor_nodes.simulation.rig import Rig, record
 from sensor_nodes.simulation.scenarios import FROM_STANDING, tell
-from sensor_nodes.simulation.stage import APPLIANCES, PETS, Stage, draw_person, draw_room
+from sensor_nodes.simulation.stage import APPLIANCES, PETS, Stage, draw_person, draw_pet, draw_room
 from sensor_nodes.simulation.story import FALLS, Activity, Room, Story
 from sensor_nodes.stream import Recording
 
@@ -27,6 +27,8 @@ _LONGEST_S = 14.0
 
 def in_context(activity: Activity, room: Room, seed: int) -> Story:
     """One activity as it comes in a day: alone, after a walk, or with more movement after it."""
+    if activity is A.PET_JUMP:
+        return _pet_jumps(Stage(room, seed))
     if activity in (*PETS, *APPLIANCES, A.WALK, A.STRUGGLE, A.GET_UP):
         scenario = "two_people" if activity is A.WALK and seed % 3 == 0 else activity.value
         story = tell(scenario, room, seed=seed, lead_s=_LEAD_S, tail_s=2)
@@ -43,7 +45,23 @@ def in_context(activity: Activity, room: Room, seed: int) -> Story:
     elif activity not in FALLS and stage.rng.random() < 0.3:
         person.wait(0.3, 1.5)
         person.walk()
+    if activity in FALLS and stage.rng.random() < 0.15:
+        # Paws before or after a thud must not come to mean that it was the pet's.
+        time_s = max(_LEAD_S, action.end_s + stage.rng.uniform(-3, 1.5))
+        stage.enter(draw_pet(stage.rng), time_s=time_s).do(A.PET_WALK)
     return _cut(stage.story(tail_s=3), action.end_s + 3)
+
+
+def _pet_jumps(stage: Stage) -> Story:
+    pet = stage.enter(draw_pet(stage.rng), time_s=_LEAD_S)
+    if stage.rng.random() < 0.35:
+        pet.walk(stage.near(pet.at_m, stage.rng.uniform(0.8, 2)), activity=A.PET_WALK)
+        pet.wait(0.1, 1.5)
+    jump = pet.do(A.PET_JUMP)
+    if stage.rng.random() < 0.6:
+        pet.wait(0.1, 1.5)
+        pet.do(A.PET_WALK)
+    return _cut(stage.story(tail_s=3), jump.end_s + 3)
 
 
 def _cut(story: Story, duration_s: float) -> Story:

@@ -14,8 +14,8 @@ from sensor_nodes.detectors.accelerometer.texture import TextureMethod
 from sensor_nodes.detectors.classifiers import Arrays
 from sensor_nodes.detectors.classifiers.probability import fit_platt, probability
 from sensor_nodes.detectors.classifiers.svm import Svm
-from sensor_nodes.detectors.classifiers.trees import Trees
-from sensor_nodes.detectors.floor.boosting import averaged, fit_trees
+from sensor_nodes.detectors.classifiers.trees import Trees, averaged
+from sensor_nodes.detectors.floor.boosting import fit_trees
 from sensor_nodes.detectors.floor.detector import Judge
 from sensor_nodes.detectors.floor.examples import (
     SIMULATED,

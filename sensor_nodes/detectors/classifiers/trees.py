@@ -35,6 +35,18 @@ def export_boosting(boosting: Any) -> Arrays:
     return {**_flatten(trees), "baseline": np.ravel(boosting._baseline_prediction)}
 
 
+def averaged(members: Sequence[Arrays]) -> Arrays:
+    """One ensemble whose score is the mean of the members' scores."""
+    joined = {name: np.concatenate([member[name] for member in members]) for name in members[0]}
+    firsts = np.cumsum([0, *(len(member["value"]) for member in members[:-1])])
+    roots = [member["roots"] + first for member, first in zip(members, firsts, strict=True)]
+    return joined | {
+        "roots": np.concatenate(roots).astype(np.int32),
+        "value": joined["value"] / np.float32(len(members)),
+        "baseline": joined["baseline"].mean(keepdims=True),
+    }
+
+
 def _flatten(trees: Sequence[_Tree]) -> Arrays:
     sizes = [len(tree[0]) for tree in trees]
     leaf, feature, threshold, left, right, value = map(np.concatenate, zip(*trees, strict=True))

@@ -58,7 +58,7 @@ def measure(track: Track, frame: int) -> Arrival:
     energy = (whole.real[:, around(-0.07, 0.13)] ** 2).mean(axis=1)
     high_peak = (np.abs(high[:, around(-0.025, 0.025)]) ** 2).max(axis=1) + 1e-6 * noise
     raw = track.raw(frame - 6, frame + 6)
-    dead = np.ptp(raw, axis=0) == 0 if len(raw) else np.ones(len(noise), bool)
+    dead = (raw == raw[0]).all(axis=0) if len(raw) else np.ones(len(noise), bool)
     clipped = clipped_channels(raw)
     spectrum, background = _spectra(high.real, around(*_BLOW_S), rate_hz, noise)
     phase_variance = (background / (np.abs(spectrum) ** 2 + 1e-9 * background)) / 2
@@ -84,15 +84,16 @@ def clipped_channels(raw: Samples) -> NDArray[np.bool_]:
     """
     if len(raw) < 3:
         return np.zeros(raw.shape[1], bool)
-    span = np.ptp(raw, axis=0)
-    depths = np.stack([raw.max(axis=0) - raw, raw - raw.min(axis=0)])
-    at_rail = (depths <= 0.005 * span).sum(axis=1)
-    below = (depths <= 0.05 * span).sum(axis=1) - at_rail
+    ordered = np.sort(raw.T)
+    lowest, highest = ordered[:, :1], ordered[:, -1:]
+    depths = np.stack([highest - ordered, ordered - lowest])
+    at_rail = (depths <= 0.005 * (highest - lowest)).sum(axis=2)
+    below = (depths <= 0.05 * (highest - lowest)).sum(axis=2) - at_rail
     flat_top = ((at_rail >= 3) & (at_rail > 1.5 * below)).any(axis=0)
     if not flat_top.any():
         return np.asarray(flat_top)
     # A faint signal from a coarse converter dwells on every one of its few values.
-    return np.asarray(flat_top & np.array([len(np.unique(column)) > 12 for column in raw.T]))
+    return np.asarray(flat_top & ((np.diff(ordered) > 0).sum(axis=1) >= 12))
 
 
 def thud_db(track: Track, frame: int) -> Vector:

@@ -40,6 +40,8 @@ _WRONG_SPEED = 8.0
 _SURE_M = 0.5
 _MOST_MISFIT = 8.0
 _REMEMBERED = 0.97
+_FIRST_SEARCHES, _SEARCH_EVERY = 12, 6
+"""Trying every speed is costly, and a floor's does not change."""
 
 
 class Way(StrEnum):
@@ -93,6 +95,8 @@ class Locator:
         self._speeds_m_s = np.array(known) if floor else _SPEEDS_M_S
         self._lags = self._lag_indexes(self._distances_m, self._speeds_m_s)
         self._speed_misfits = np.zeros(len(self._speeds_m_s))
+        self._blows = self._searches = 0
+        self._in_line = cache(lambda heard: in_line(self._places_m[list(heard)]))
 
     def locate(self, arrival: Arrival) -> Fix:
         if arrival.heard.sum() < FEWEST_SENSORS:
@@ -103,9 +107,7 @@ class Locator:
             misfit = misfit + waves[0]
         best_m = self._grid_m[np.argmin(misfit)]
         likelihood = np.exp(misfit.min() - misfit)
-        spread_m = np.sqrt(
-            likelihood @ ((self._grid_m - best_m) ** 2).sum(axis=1) / likelihood.sum()
-        )
+        spread_m = np.sqrt((likelihood @ (self._grid_m - best_m) ** 2).sum() / likelihood.sum())
 
         fine_m = best_m + self._step_m * _FINE
         distances_m = self._distances(fine_m)
@@ -117,7 +119,7 @@ class Locator:
             spread_m > _SURE_M
             or level_misfit[best] > _MOST_MISFIT + arrival.heard.sum()
             or (arrival.clipped | arrival.dead).any()
-            or in_line(self._places_m[arrival.heard])
+            or self._in_line(tuple(arrival.heard.tolist()))
         )
         x_m, y_m = np.round(fine_m[best], 3).tolist()
         return Fix((x_m, y_m), bool(uncertain))
@@ -164,14 +166,21 @@ class Locator:
         if not len(self._speeds_m_s) or not weights.sum():
             return None
         by_lag = np.asarray(weights[:, None] - (_lag_table() @ phases).real.T, np.float32)
-        misfits = _lookup(by_lag, self._lags)
+        self._blows += 1
+        searching = self._searches < _FIRST_SEARCHES or self._blows % _SEARCH_EVERY == 0
+        best = int(np.argmin(self._speed_misfits))
+        tried = slice(None) if searching else slice(best, best + 1)
+        misfits, speeds_m_s = _lookup(by_lag, self._lags[:, tried]), self._speeds_m_s[tried]
         least = _LEAST_COHERENCE if self._calibrated else _LEAST_FREE_COHERENCE
         if misfits.min() > (1 - least) * weights.sum():
             return None
         if not self._calibrated:
             variances = self._onset_variances(arrival)
-            late = onset_misfits(arrival.onset_s, variances, self._distances_m, self._speeds_m_s)
+            late = onset_misfits(arrival.onset_s, variances, self._distances_m, speeds_m_s)
             misfits = misfits + np.minimum(late, _WRONG_SPEED)
+        if len(speeds_m_s) == 1:
+            return misfits[0], by_lag, speeds_m_s
+        self._searches += 1
         joint = (misfits + level_misfit).min(axis=1)
         self._speed_misfits = _REMEMBERED * self._speed_misfits + np.minimum(joint - joint.min(), 5)
         best = int(np.argmin(self._speed_misfits))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -76,6 +77,7 @@ def onset_misfits(
     return np.asarray((onsets_s**2 @ weights - 2 * per_m * crossed + per_m**2 * squared) / 2)
 
 
+@cache
 def pairs(channels: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     first, second = np.triu_indices(channels, 1)
     return first, second

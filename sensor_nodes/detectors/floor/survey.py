@@ -11,8 +11,8 @@ from sensor_nodes.stream import Point, StreamInfo, Vector
 
 VERSION = 1
 _SAME_PLACE_M = 0.05
-_TOO_LIGHT_DB = -16.0
-_LOG_ODDS_PER_DB = 0.4
+_TOO_LIGHT_DB = -3.0
+_LOG_ODDS_PER_DB = 0.3
 _MOST_LOG_ODDS = 3.0
 
 
@@ -48,7 +48,7 @@ class Survey:
         return cls(info.sensor_xy_m, heel_db, floor) if usable else None
 
     def weigh(self, probability: float, thud_db: Vector) -> float:
-        """Lower the odds of an event that is far too light for a body, on every sensor.
+        """Lower the odds of an event that is lighter than any heel drop, on every sensor.
 
         The odds fall only so far, so that a gain turned down later cannot hide a clear fall.
         """

@@ -2,15 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sensor_nodes.detectors.classifiers import Arrays
+from sensor_nodes.detectors.classifiers.network import Network, fit_network, mean_network, scaling
 from sensor_nodes.detectors.classifiers.probability import fit_platt, probability
-from sensor_nodes.detectors.classifiers.trees import Trees, export_boosting
-from sensor_nodes.detectors.sound.network import Network, fit_network, mean_network, scaling
+from sensor_nodes.detectors.classifiers.trees import Trees, averaged, export_boosting
 from sensor_nodes.stream import Floats, Vector
 
 _MEMBERS = 3
@@ -76,19 +75,9 @@ def fit_judge(heard: Rows, varied: Rows, is_fall: NDArray[np.bool_], *, seed: in
         members.append(export_boosting(boosting))
     scored = np.isfinite(best)
     platt = fit_platt(best[scored], is_fall[scored], weights=even_odds(is_fall[scored]))
-    return {**_mean_trees(members), **mean_network(networks), "platt": platt}
+    return {**averaged(members), **mean_network(networks), "platt": platt}
 
 
 def even_odds(is_fall: NDArray[np.bool_]) -> Vector:
     """Weights that give both labels the same total."""
     return np.asarray(len(is_fall) / 2 / np.where(is_fall, is_fall.sum(), (~is_fall).sum()))
-
-
-def _mean_trees(members: Sequence[Arrays]) -> dict[str, NDArray[Any]]:
-    """One ensemble whose score is the mean of theirs."""
-    merged = {name: np.concatenate([m[name] for m in members]) for name in members[0]}
-    firsts = np.cumsum([0, *(len(m["value"]) for m in members[:-1])])
-    merged["roots"] = np.concatenate([m["roots"] + n for m, n in zip(members, firsts, strict=True)])
-    merged["value"] /= len(members)
-    merged["baseline"] = merged["baseline"].mean(keepdims=True)
-    return merged

@@ -23,11 +23,11 @@ from sensor_nodes.training.floor_takes import OTHERS, faulty, simulated_clips
 WALK_SETS = ("yang-footsteps", "footprintid-subset")
 ROOMS = {"envelope": range(60), "paper": range(12)}
 """The seeds of the simulated rooms. Benchmarks and tests use seeds from 1000 to 9999."""
-_MORE_ROOMS = range(10_000, 11_400)
+_MORE_ROOMS = range(10_000, 15_000)
 _CLOSE = (
     *(Activity.DROP_ONTO_BED, Activity.TOPPLE_CHAIR, Activity.DROP_PAN, Activity.STRUGGLE) * 2,
     *(Activity.DROP_BOTTLE, Activity.SLAM_DOOR, Activity.DROP_ONTO_SOFA, Activity.SIT_DOWN_HARD),
-    Activity.DROP_BOOK,
+    *(Activity.DROP_BOOK, Activity.PET_JUMP, Activity.PET_JUMP, Activity.PET_JUMP),
 )
 _HARD = (Activity.JUMP, Activity.HEEL_DROP, Activity.STAMP, Activity.PET_JUMP, Activity.DROP_BAG)
 _CREDITS = (

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from sensor_nodes.detectors.classifiers import Arrays
 from sensor_nodes.stream import Floats, Vector
 
-_HIDDEN = 80
 _LEAST_SPREAD = 0.05
 _EPOCHS = 15
 _BATCH = 256
@@ -18,21 +17,37 @@ _LEAST_STEPS = 400
 
 class Network:
     def __init__(self, arrays: Arrays) -> None:
-        self._weights = arrays["weights"].astype(np.float32) / arrays["spread"][:, None]
-        self._biases = arrays["biases"] - arrays["centre"] @ self._weights
+        self._scale = arrays
+        self._weights, self._biases = arrays["weights"].astype(np.float32), arrays["biases"]
         self._outputs, self._offset = arrays["outputs"], arrays["offset"]
 
     def log_odds(self, features: Floats) -> Vector:
-        hidden = np.maximum(np.atleast_2d(features) @ self._weights + self._biases, 0)
+        hidden = np.maximum(_standard(features, self._scale) @ self._weights + self._biases, 0)
         return np.asarray(hidden @ self._outputs + self._offset)
 
 
-def scaling(features: Floats) -> Arrays:
-    return {"centre": features.mean(axis=0), "spread": features.std(axis=0) + _LEAST_SPREAD}
+def scaling(features: Floats, *, furthest: float | None = None) -> Arrays:
+    """`furthest` is in standard deviations. A network's answer beyond what it saw is a guess."""
+    scale = {"centre": features.mean(axis=0), "spread": features.std(axis=0) + _LEAST_SPREAD}
+    return scale if furthest is None else {**scale, "furthest": np.float32([furthest])}
+
+
+def _standard(features: Floats, scale: Arrays) -> Floats:
+    standard: Floats = (np.atleast_2d(features) - scale["centre"]) / scale["spread"]
+    furthest = scale.get("furthest")
+    return standard if furthest is None else standard.clip(-furthest, furthest)
 
 
 def fit_network(
-    features: Floats, is_fall: NDArray[np.bool_], scale: Arrays, *, seed: int
+    features: Floats,
+    is_fall: NDArray[np.bool_],
+    scale: Arrays,
+    *,
+    seed: int,
+    weights: Vector | None = None,
+    units: int = 80,
+    penalty: float = 0.3,
+    rate: float = 1e-3,
 ) -> Arrays:
     from sklearn.exceptions import ConvergenceWarning
     from sklearn.neural_network import MLPClassifier
@@ -40,11 +55,16 @@ def fit_network(
     batch = min(_BATCH, len(features))
     epochs = max(_EPOCHS, _LEAST_STEPS * batch // len(features))
     network = MLPClassifier(
-        (_HIDDEN,), alpha=0.3, batch_size=batch, max_iter=epochs, random_state=seed
+        (units,),
+        alpha=penalty,
+        learning_rate_init=rate,
+        batch_size=batch,
+        max_iter=epochs,
+        random_state=seed,
     )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)  # It is stopped early on purpose.
-        network.fit((features - scale["centre"]) / scale["spread"], is_fall)
+        network.fit(_standard(features, scale), is_fall, sample_weight=weights)
     return {
         **scale,
         "weights": network.coefs_[0].astype(np.float16),
