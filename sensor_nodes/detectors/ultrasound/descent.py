@@ -20,7 +20,7 @@ from sensor_nodes.detectors.ultrasound.speeds import BANDS, DEAF, SPEEDS_M_S, WI
 from sensor_nodes.stream import Floats
 
 _BATCH = 64
-_RATE, _DECAY, _DROPOUT = 3e-3, 0.15, 0.2
+_RATE, _DECAY, _DROPOUT = 2e-3, 0.1, 0.1
 
 
 class Variations:

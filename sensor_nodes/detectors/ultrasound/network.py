@@ -10,7 +10,7 @@ from sensor_nodes.stream import Floats
 
 STEPS = 54
 """It sees so many pairs of frames, with the burst's peak in the middle."""
-CONVOLUTIONS, WIDTH = 3, 48
+CONVOLUTIONS, WIDTH = 3, 72
 SHAPES = (
     (4 * (2 * DEAF + 1), WIDTH),
     (4 * WIDTH, WIDTH),

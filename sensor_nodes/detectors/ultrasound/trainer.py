@@ -24,7 +24,7 @@ from sensor_nodes.stream import Floats
 
 THRESHOLD = 0.4
 """Under a half, because a missed fall costs more than a false one."""
-_MOST_BATCHES = 3000
+_MOST_BATCHES = 20_000
 _CALIBRATE_EVERY = 10
 _LEAST_OF_A_LABEL = 4
 

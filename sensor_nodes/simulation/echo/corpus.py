@@ -22,6 +22,7 @@ from sensor_nodes.simulation.echo.trials import (
 from sensor_nodes.simulation.motion.gestures import gesture
 from sensor_nodes.simulation.motion.recorded import Trial, cleaned
 from sensor_nodes.simulation.motion.track import wander
+from sensor_nodes.simulation.scenarios import FROM_STANDING
 from sensor_nodes.simulation.stage import APPLIANCES, PETS, Stage, draw_person, draw_pet
 from sensor_nodes.simulation.story import FALLS, Activity, Body, Story
 from sensor_nodes.stream import Floats
@@ -32,8 +33,10 @@ PROCEDURAL = "procedural"
 _TELLINGS: dict[Activity | None, float] = {
     **dict.fromkeys(Activity, 1),
     **dict.fromkeys(FALLS, 2),
+    **dict.fromkeys(FROM_STANDING, 4),
     **dict.fromkeys((A.DROP_BOOK, A.DROP_BOTTLE, A.DROP_PAN, A.DROP_BAG), 2),
-    **dict.fromkeys((A.DROP_ONTO_BED, A.DROP_ONTO_SOFA, A.SIT_DOWN_HARD, A.JUMP, A.WALK), 3),
+    **dict.fromkeys((A.JUMP, A.WALK), 3),
+    **dict.fromkeys((A.DROP_ONTO_BED, A.DROP_ONTO_SOFA, A.SIT_DOWN_HARD), 5),
     **dict.fromkeys((A.PET_JUMP, A.SLAM_DOOR, A.TOPPLE_CHAIR), 4),
     **dict.fromkeys((A.PICK_UP, A.SIT_ON_FLOOR, A.STAND_UP), 2),
     **dict.fromkeys((A.WASHING_MACHINE, A.GET_UP, A.STRUGGLE, A.STAMP, A.HEEL_DROP), 0.5),
@@ -52,7 +55,7 @@ class Lesson:
 
 
 def lessons(trials: Sequence[Trial], *, count: int, seed: int) -> Iterator[Lesson]:
-    """Two fifths are recorded motion, and a quarter are falls."""
+    """A third are recorded motion, and three in ten are falls."""
     rng = np.random.default_rng([seed, 24])
     falls = [trial for trial in trials if trial.is_fall]
     others = [trial for trial in trials if not trial.is_fall]
@@ -66,9 +69,9 @@ def lessons(trials: Sequence[Trial], *, count: int, seed: int) -> Iterator[Lesso
     for _ in range(count):
         site, points, draw = _varied_site(rng), int(rng.integers(8, 26)), rng.random()
         activity, subject = "gesture", PROCEDURAL
-        if draw < 0.42 and falls and others:
+        if draw < 0.33 and falls and others:
             trial = others[rng.choice(len(others), p=briskness / briskness.sum())]
-            trial = falls[rng.integers(len(falls))] if draw < 0.17 else trial
+            trial = falls[rng.integers(len(falls))] if draw < 0.13 else trial
             if trial.name not in clean:
                 clean[trial.name] = cleaned(trial, smooth_s=0.025)
             take = _recorded(trial, clean[trial.name], site, rng, points)
@@ -118,7 +121,7 @@ def _recorded(trial: Trial, joints_m: Floats, site: Site, rng: Generator, points
         tremble = wander(rng, times_s, 42, top_hz=5).reshape(-1, 14, 3)
         fits = np.maximum(0, wander(rng, times_s, 14, top_hz=0.7))[..., None]
         joints_m[:, 4:] += rng.uniform(0.003, 0.02) * fits * tremble
-    return recorded_take(
+    take = recorded_take(
         trial,
         joints_m * rng.uniform(0.92, 1.1),
         site,
@@ -130,6 +133,22 @@ def _recorded(trial: Trial, joints_m: Floats, site: Site, rng: Generator, points
         after_s=rng.uniform(1.5, 2.5),
         points=points,
     )
+    return _after_a_walk(take, site, rng, points) if rng.random() < 0.25 else take
+
+
+def _after_a_walk(take: Take, site: Site, rng: Generator, points: int) -> Take:
+    """The recorded fallers all stand still first, which a model must not come to rely on."""
+    stage = Stage(site.room, int(rng.integers(2**31)))
+    walker = stage.enter(draw_person(rng), time_s=0)
+    walk = walker.walk(stage.near(walker.at_m, rng.uniform(1, 2.2)))
+    key_s = take.fall_s or rng.uniform(0.4, 0.7) * take.duration_s
+    # The room is still for a moment first, as it is in a stream that has run for a while.
+    start_s = key_s - rng.uniform(0.7, 1.3) - walk.duration_s
+    late_s = max(0, rng.uniform(0.6, 1.6) - start_s)
+    story = Story(key_s + late_s, (replace(walk, start_s=start_s + late_s),))
+    moving = [replace(track, start_s=track.start_s + late_s) for track in take.moving]
+    moving += story_take(story, site, points=points, linger_s=0.3).moving
+    return Take(moving, take.duration_s + late_s, take.fall_s and take.fall_s + late_s)
 
 
 def _story(activity: Activity | None, site: Site, rng: Generator) -> Story:
@@ -142,11 +161,14 @@ def _story(activity: Activity | None, site: Site, rng: Generator) -> Story:
         body = Body(body.mass_kg, body.height_m, rng.uniform(0.6, 0.8), rng.uniform(0.45, 0.6))
     actor = stage.enter(body, time_s=rng.uniform(0.6, 2.4))
     walk = A.PET_WALK if activity in PETS else A.WALK
-    if activity not in (*_FROM_REST, *APPLIANCES) and rng.random() < 0.4:
-        actor.walk(stage.near(actor.at_m, rng.uniform(1, 2.2)), activity=walk)
-        actor.wait(0, rng.choice([0.01, 1]))
+    trips = activity in FROM_STANDING
+    if activity not in (*_FROM_REST, *APPLIANCES) and rng.random() < (0.8 if trips else 0.55):
+        actor.walk(stage.near(actor.at_m, rng.uniform(1, 2.6)), activity=walk)
+        actor.wait(0, 0.01 if rng.random() < (0.8 if trips else 0.3) else 1.5)
     action = actor.do(activity)
-    if activity not in (A.WALK, A.PET_WALK):
+    if activity is A.FAN:
+        action = stage.actions[-1] = replace(action, duration_s=rng.uniform(5, 22))
+    elif activity not in (A.WALK, A.PET_WALK):
         # The young do in a second what takes the old two.
         quickest = 0.55 if action.duration_s > 1.4 and activity not in FALLS else 0.85
         action = replace(action, duration_s=min(6, action.duration_s * rng.uniform(quickest, 1.25)))
@@ -162,7 +184,11 @@ def _story(activity: Activity | None, site: Site, rng: Generator) -> Story:
             [A.STRUGGLE, A.GET_UP][rng.integers(2)] if activity in FALLS else after
         )
         stage.actions[-1] = replace(following, duration_s=min(following.duration_s, 4))
-    return Story(round(action.end_s + 2.8, 2), tuple(stage.actions))
+    length_s = round(action.end_s + 2.8, 2)
+    if activity not in APPLIANCES and rng.random() < 0.05:
+        fan = stage.enter(body, time_s=rng.uniform(-4, 2)).do(A.FAN)
+        return Story(length_s, (replace(fan, duration_s=length_s + 6), *stage.actions[:-1]))
+    return Story(length_s, tuple(stage.actions))
 
 
 def _disturbed(take: Take, rng: Generator) -> Take:

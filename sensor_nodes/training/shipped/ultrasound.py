@@ -26,7 +26,7 @@ CREDITS = (
     Credit("cmu-mocap", "may be used in products, but not resold"),
 )
 SEED = 2
-_LESSONS = {"kinematic": 16_000, "paper": 600}
+_LESSONS = {"kinematic": 24_000, "paper": 600}
 """The paper's model has some fifty numbers, and needs few."""
 
 Examples = list[tuple[str, Any]]
