@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 from tqdm import tqdm
 
 from benchmarks.faults.faults import ROOM_FAULTS, aftermath, soundings
-from benchmarks.faults.site import CONFIRM_S, FaultyRoom, Site, running_site
+from benchmarks.faults.site import CONFIRM_S, LONGEST_JUMP_S, FaultyRoom, Site, running_site
 from demo.process import DemoError
 
 ROOMS = 10
@@ -41,7 +41,7 @@ async def _home_round(site: Site, rng: random.Random) -> list[str]:
     if rng.random() < 0.6:
         await site.crash_home()
         return ["home_assistant_killed"] * len(site.rooms)
-    site.set_clock(rng.choice((-1, 1)) * rng.choice((90, 3600, 86400 * 30)))
+    site.set_clock(rng.choice((-1, 1)) * rng.choice((90, 3600, LONGEST_JUMP_S)))
     return ["clock_jumped"] * len(site.rooms)
 
 

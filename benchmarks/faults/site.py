@@ -2,6 +2,7 @@
 
 import asyncio
 import resource
+import time
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from demo.process import DemoError
 from demo.room import Room
 
 CONFIRM_S = 8
+LONGEST_JUMP_S = 30 * 86400
 _FLOOR = sensor_tables(
     "floor", "geophone", type="simulated", signal="floor-velocity", buttons=["fall"]
 )
@@ -67,6 +69,14 @@ class Site:
         draft.write_text(f"{offset_s:+d}\n")
         draft.replace(self._clock_file)
 
+    async def until_clock_is_off_by(self, offset_s: int) -> None:
+        async def jumped() -> bool:
+            asked = {"template": "{{ now().timestamp() }}"}
+            now_s: float = await self.home.rest("POST", "/api/template", asked)
+            return abs(now_s - time.time() - offset_s) < 30
+
+        await until(jumped, "the clock to jump")
+
     async def crash_home(self) -> None:
         self.home.kill()
         await self.home.start()
@@ -88,12 +98,15 @@ async def running_site(folder: Path, room_count: int) -> AsyncIterator[Site]:
     home = Home(folder / "home", env=env)
     rooms = [FaultyRoom(home, f"Room {n}", folder / f"node{n}") for n in range(room_count)]
     site = Site(home, rooms, clock_file)
-    site.set_clock(0)
+    # A login is refused before the time at which it was made, so it is made in the past.
+    site.set_clock(-2 * LONGEST_JUMP_S)
     async with AsyncExitStack() as stack:
         for room in rooms:
             stack.callback(room.node.kill)
             room.node.launch()
         await stack.enter_async_context(home)
+        site.set_clock(0)
+        await site.until_clock_is_off_by(0)
         for room in rooms:
             room.node.wait_until_listening()
             port = await room.relay.start()

@@ -1,14 +1,12 @@
 """Real Home Assistant and real nodes. Whatever breaks, a fall ends in exactly one alarm."""
 
 import asyncio
-from datetime import UTC, datetime
 
 import pytest
 import pytest_asyncio
 
 from benchmarks.faults.faults import ROOM_FAULTS, aftermath, soundings
 from benchmarks.faults.site import CONFIRM_S, faketime_library, running_site
-from demo.home import until
 from tests.needs import missing
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -68,16 +66,12 @@ async def test_home_assistant_killed_in_each_state(site):
 
 
 async def test_the_clock_jumps_back_and_forward(site):
-    async def clock_is_off_by(offset_s):
-        now = await site.home.rest("POST", "/api/template", {"template": "{{ now().timestamp() }}"})
-        return abs(now - datetime.now(UTC).timestamp() - offset_s) < 60
-
     for room, offset_s in zip(site.rooms, (-86400, 86400), strict=False):
         (earlier,) = await counts([room])
         await room.begin_fall()
         await room.wait_for("suspected")
         site.set_clock(offset_s)
-        await until(lambda offset_s=offset_s: clock_is_off_by(offset_s), "the clock to jump")
+        await site.until_clock_is_off_by(offset_s)
         await expect_one_alarm(room, earlier)
     site.set_clock(0)
 
