@@ -75,7 +75,7 @@ class Node:
     def sensors(self) -> Iterator[Sensor]:
         for info in self.infos:
             health = _health(self.status_of(info.id))
-            yield Sensor(f"{self.id}/{info.id}", info.name, health, info.needs_agreement)
+            yield Sensor(f"{self.id}/{info.id}", info.name, health, info.needs_agreement, info.weak)
 
     def take_unacknowledged(self) -> list[Report]:
         reports, self._unacknowledged = self._unacknowledged, []

@@ -100,6 +100,7 @@ def hello(
                 "name": sensor.settings.name,
                 "detector": sensor.settings.plugin.name,
                 "needs_agreement": sensor.settings.plugin.needs_agreement,
+                "weak": sensor.settings.plugin.weak,
                 "calibrates": sensor.settings.plugin.calibrate is not None,
                 "learns": sensor.settings.id in learners,
                 "controls": [

@@ -1,5 +1,7 @@
 from dataclasses import replace
+from itertools import product
 
+import numpy as np
 import pytest
 
 from custom_components.fall_detect.alarm import Health, Sensitivity, Sensor
@@ -12,7 +14,9 @@ def test_agreement_shortens_the_wait():
     room.fall()
     room.wait(0.5)
     room.fall(at=None, sensor="speaker", confidence=0.8)
-    room.wait(21)
+    room.wait(24)
+    assert room.changes == ["suspected"]
+    room.wait(2)
     assert room.changes == ["suspected", "alarm"]
     assert room.last.reason == (
         "Floor sensed a fall (97%) and Speaker sensed a fall (80%). Nobody walked away."
@@ -62,7 +66,7 @@ def test_two_microphones_do_not_outvote_a_better_sensor():
 
 def test_no_sensor_vetoes_a_confident_fall():
     room = Room(FLOOR, SPEAKER, Sensor("wifi", "WiFi"), MIC)
-    room.fall(confidence=0.9)
+    room.fall(confidence=0.95)
     room.walking(8)
     room.wait(20)
     assert room.status == "alarm"
@@ -81,6 +85,67 @@ def test_what_follows_decides_a_disputed_fall(walking, status):
             "Speaker sensed a fall (70%). It was dropped because Floor sensed no fall. "
             "Somebody walked about afterwards."
         )
+
+
+@pytest.mark.parametrize(("floor", "status"), [(None, "alarm"), (0.4, "alarm"), (0.02, "clear")])
+def test_a_sensor_that_examined_it_counts_against_an_unsure_fall_and_a_blocked_one_does_not(
+    floor, status
+):
+    room = Room(FLOOR, SPEAKER)
+    room.fall(at=None, sensor="speaker", confidence=0.6)
+    if floor:
+        room.fall(kind="impact", confidence=floor)
+    room.wait(31)
+    assert room.status == status
+
+
+@pytest.mark.parametrize(
+    ("before_s", "confidence", "status"),
+    [(0.5, 0.99, "alarm"), (0.5, 0.8, "clear"), (5, 0.99, "clear")],
+)
+def test_movement_too_faint_to_examine_agrees_with_a_sure_thud(before_s, confidence, status):
+    room = Room(SPEAKER, MIC)
+    room.observe(room.said("motion", age_s=3 + before_s, sensor="speaker"))
+    room.fall(at=None, sensor="mic", confidence=confidence)
+    room.wait(31)
+    assert room.status == status
+    if status == "alarm":
+        assert room.last.reason.startswith("Mic sensed a fall (99%) and Speaker sensed movement.")
+
+
+@pytest.mark.parametrize("examined", [False, True])
+def test_a_weak_sensor_cannot_talk_down_a_likely_fall(examined):
+    room = Room(FLOOR, Sensor("wifi", "WiFi", needs_agreement=True, weak=True))
+    room.fall(confidence=0.75)
+    if examined:
+        room.fall(at=None, kind="impact", sensor="wifi", confidence=0.001)
+    room.wait(31)
+    assert room.status == "alarm"
+
+
+@pytest.mark.parametrize(("silent_h", "status"), [(1, "clear"), (4, "alarm")])
+def test_a_microphone_that_has_long_heard_nothing_may_be_deaf(silent_h, status):
+    room = Room(FLOOR, MIC)
+    room.fall(at=None, kind="impact", sensor="mic", confidence=0.05)
+    room.wait(3600 * silent_h)
+    room.fall(confidence=0.8)
+    room.wait(31)
+    assert room.status == status
+
+
+def test_a_surer_report_never_takes_an_alarm_away():
+    def alarms(floor, mic, speaker):
+        room = Room(FLOOR, SPEAKER, MIC)
+        for sensor, confidence in {"floor": floor, "mic": mic, "speaker": speaker}.items():
+            kind = "fall" if confidence >= 0.5 else "impact"
+            room.fall(at=None, kind=kind, sensor=sensor, confidence=confidence)
+        room.wait(31)
+        return room.status == "alarm"
+
+    levels = (0.01, 0.1, 0.4, 0.55, 0.7, 0.9, 0.99)
+    found = np.reshape([alarms(*each) for each in product(levels, repeat=3)], (len(levels),) * 3)
+    assert 0.3 < found.mean() < 0.9
+    assert all((np.diff(found.astype(int), axis=axis) >= 0).all() for axis in range(3))
 
 
 def test_a_lone_sensor_is_never_dropped():

@@ -39,24 +39,28 @@ class Event:
             watch.sensor(said.sensor): said
             for said in sorted(best.values(), key=probability, reverse=True)
         }
-        self._witnesses = watch.witnesses(lead)
-        self._backers = [s for s in self._said if self._chance(s) >= self._weights.agrees]
-        self._doubters = [s for s in self._witnesses if s not in self._backers]
+        self._surest = next(iter(self._said))
+        self._backers = [s for s in self._said if self._chance(s) >= self._weights.backs]
+        self._reporters = [s for s, said in self._said.items() if said.kind is Kind.FALL]
+        witnesses = [sensor for sensor in watch.witnesses(lead) if sensor != self._surest]
+        self._doubters = [sensor for sensor in witnesses if self._opinion(sensor) < 0]
+        # An echo from the far corner can be too faint to examine, and still show that a body moved.
+        silent = [sensor for sensor in _independent(witnesses) if sensor not in self._said]
+        self._stirred = [sensor for sensor in silent if watch.moved_at(sensor, lead)]
 
     def at_first(self) -> Verdict:
         """Whether it is enough to suspect a fall."""
         threshold = self._settings.sensitivity.threshold
-        told = self._told()
+        told = self._told(self._backers)
         passing = [sensor for sensor in self._said if self._chance(sensor) >= threshold]
-        independent = any(not sensor.needs_agreement for sensor in self._backers)
+        backers = [*self._backers, *self._stirred]
+        independent = _independent(backers)
         # Two microphones hear the same television, so they only back each other as a last resort.
-        better = [sensor for sensor in self._doubters if not sensor.needs_agreement]
-        backed = len(self._backers) >= 2 and (independent or not better)
-        if backed and (passing or self._support() >= _log_odds(threshold)):
-            falls = sum(said.kind is Kind.FALL for said in self._said.values())
-            return Verdict(True, told, agreed=independent and falls >= 2)
-        if any(not sensor.needs_agreement for sensor in passing):
-            return Verdict(True, told)
+        backed = len(backers) >= 2 and (independent or not _independent(self._doubters))
+        if _independent(passing) or (backed and self._passes(moved=False)):
+            agreed = len(self._reporters) >= 2 and bool(_independent(self._reporters))
+            return Verdict(True, told, agreed)
+        told = self._told(s for s in self._backers if s not in self._doubters)
         if not passing:
             return Verdict(False, f"{told} That is too unsure for this room's sensitivity.")
         if not self._doubters:
@@ -65,52 +69,70 @@ class Event:
 
     def at_last(self, now_s: float) -> Verdict:
         """Whether a suspected fall still stands when the wait is over."""
-        weights, told = self._weights, self._told()
+        weights = self._weights
         moved = walked_on(self._lead, self._watch)
         after = "Somebody walked about afterwards" if moved else "Nobody walked away"
-        confident = any(
-            self._chance(sensor) >= weights.confident and not sensor.needs_agreement
-            for sensor in self._said
+        confident = len(_independent(self._reporters)) >= 2 or any(
+            self._chance(sensor) >= weights.confident for sensor in _independent(self._said)
         )
-        if self._doubters and not confident and now_s - self._lead.at_s >= DECIDED_S:
-            score = self._support() + self._dissent()
-            score += weights.walked_on if moved else weights.stayed_down
-            if score < _log_odds(self._settings.sensitivity.threshold):
-                dropped = f"{told} It was dropped because {self._doubted()}."
-                return Verdict(False, f"{dropped} {after}." if moved else dropped)
+        disputed = self._doubters and not confident and now_s - self._lead.at_s >= DECIDED_S
+        if disputed and not self._passes(moved=moved):
+            told = self._told(s for s in self._backers if s not in self._doubters)
+            dropped = f"{told} It was dropped because {self._doubted()}."
+            return Verdict(False, f"{dropped} {after}." if moved else dropped)
         if moved:
             after += ", but it may not be the person who fell"
-        return Verdict(True, f"{told} {after}.")
+        return Verdict(True, f"{self._told(self._backers)} {after}.")
 
     def _chance(self, sensor: Sensor) -> float:
         return probability(self._said[sensor]) if sensor in self._said else 0.0
 
     def _opinion(self, sensor: Sensor) -> float:
         weights = self._weights
-        odds = _log_odds(self._chance(sensor)) - _log_odds(weights.neutral)
-        return max(weights.dissent, weights.second_opinion * odds)
+        odds = _log_odds(self._chance(sensor))
+        if self._maybe_blocked(sensor):
+            odds = weights.silence
+        elif odds < 0 and sensor != self._surest:
+            odds += weights.disagreement
+        return max(weights.dissent, odds) * (weights.weak_share if sensor.weak else 1)
 
-    def _support(self) -> float:
-        best, *others = self._said
-        backing = sum(self._opinion(sensor) for sensor in others if sensor in self._backers)
-        return _log_odds(self._chance(best)) + backing
+    def _maybe_blocked(self, sensor: Sensor) -> bool:
+        """Whether its silence is excused. That takes a fall which needs no agreement."""
+        if sensor in self._said or not _independent(self._reporters):
+            return False
+        # Sound goes round furniture, but a microphone that gives only noise looks healthy.
+        microphone = sensor.needs_agreement and not sensor.weak
+        return not (microphone and self._watch.lately_heard(sensor, self._lead))
 
-    def _dissent(self) -> float:
-        # A sensor too weak to be believed alone is too weak to be missed much.
-        against = sum(self._opinion(s) / (2 if s.needs_agreement else 1) for s in self._doubters)
-        return max(self._weights.most_dissent, against)
+    def _passes(self, *, moved: bool) -> bool:
+        """Any sensor may speak for the fall, but only a witness against it."""
+        weights = self._weights
+        others = [sensor for sensor in self._said if sensor != self._surest]
+        support = self._opinion(self._surest) + sum(max(0, self._opinion(s)) for s in others)
+        if sum(self._chance(s) >= weights.close_call for s in _independent(self._said)) >= 2:
+            support += weights.coincidence
+        against = sum(
+            self._opinion(s) for s in self._doubters if moved or not self._maybe_blocked(s)
+        )
+        score = support + max(weights.most_dissent, against) + moved * weights.walked_on
+        return score >= _log_odds(self._settings.sensitivity.threshold)
 
-    def _told(self) -> str:
+    def _told(self, sensors: Iterable[Sensor]) -> str:
         parts = [
-            f"{sensor.name} sensed {'a fall' if said.kind is Kind.FALL else 'a possible fall'}"
-            f" ({said.confidence:.0%})"
-            for sensor, said in self._said.items()
-            if sensor in self._backers
+            f"{sensor.name} sensed {'a fall' if sensor in self._reporters else 'a possible fall'}"
+            f" ({self._said[sensor].confidence:.0%})"
+            for sensor in sensors
         ]
+        if not _independent(self._backers):
+            parts += [f"{sensor.name} sensed movement" for sensor in self._stirred]
         return f"{in_words(parts)}."
 
     def _doubted(self) -> str:
         return f"{in_words([sensor.name for sensor in self._doubters])} sensed no fall"
+
+
+def _independent(sensors: Iterable[Sensor]) -> list[Sensor]:
+    return [sensor for sensor in sensors if not sensor.needs_agreement]
 
 
 def in_words(items: Sequence[str]) -> str:

@@ -34,6 +34,7 @@ class Sensor:
     name: str
     health: Health = Health.OK
     needs_agreement: bool = False
+    weak: bool = False
 
     @property
     def working(self) -> bool:

@@ -55,6 +55,7 @@ class Sensing:
         state = self.state
         examined_s = math.inf
         for said in sorted(observations, key=lambda said: said.at_s):
+            self.watch.hear(said)
             if not said.examined:
                 self.watch.add_movement(said)
                 continue

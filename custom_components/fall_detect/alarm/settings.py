@@ -19,20 +19,25 @@ class Sensitivity(StrEnum):
 class Weights:
     """Probabilities, then terms in log odds."""
 
-    confident: float = 0.9
+    confident: float = 0.95
     """From here on no other sensor can veto."""
     agrees: float = 0.2
-    """From here on a sensor backs another. Nodes keep such observations through an outage."""
-    neutral: float = 0.15
-    """A second opinion of this probability changes nothing."""
-    second_opinion: float = 0.6
-    """Sensors err on the same events, so a second one counts for less than its full odds."""
-    dissent: float = -1.5
-    """A healthy sensor that sensed nothing, or is sure that it was no fall."""
-    most_dissent: float = -2.5
-    stayed_down: float = 1.5
+    """From here on a report can open an event. Nodes keep such reports through an outage."""
+    backs: float = 0.03
+    """From here on a sensor has not ruled out another's fall, and may give the agreement for it."""
+    disagreement: float = -0.3
+    """Added to the odds of a sensor that examined the event and found no fall."""
+    dissent: float = -3.2
+    """The most that one sensor counts against a fall."""
+    most_dissent: float = -5.0
+    silence: float = -0.75
+    """A sensor that examined nothing may have been blocked. It counts only if somebody walks on."""
+    weak_share: float = 0.25
+    close_call: float = 0.35
+    coincidence: float = 1.0
+    """For close calls by two sensors that need no agreement."""
     walked_on: float = -1.5
-    agreed_wait: float = 2 / 3
+    agreed_wait: float = 5 / 6
     """The share of the confirm time that is left when two sensors each report a fall."""
 
 

@@ -3,9 +3,11 @@
 import math
 from collections.abc import Iterable
 
-from .observation import Health, Observation, Sensor
+from .observation import Health, Kind, Observation, Sensor
 
 MOVEMENT_LIMIT = 1500
+FALLING_S = 2.0
+LATELY_S = 3 * 3600.0
 
 
 class Watch:
@@ -16,6 +18,7 @@ class Watch:
         self._healthy_since_s: dict[str, float] = {}
         self._working_since_s: dict[str, float] = {}
         self._failed_s: dict[str, float] = {}
+        self._heard_s: dict[str, float] = {}
         self._movement: dict[str, Observation] = {}
 
     def set_sensors(self, now_s: float, sensors: Iterable[Sensor]) -> None:
@@ -45,6 +48,12 @@ class Watch:
             if fall.exact and since_s <= fall.at_s
         ]
 
+    def hear(self, said: Observation) -> None:
+        self._heard_s[said.sensor] = said.at_s
+
+    def lately_heard(self, sensor: Sensor, fall: Observation) -> bool:
+        return self._heard_s.get(sensor.id, -math.inf) > fall.at_s - LATELY_S
+
     def add_movement(self, movement: Observation) -> None:
         self._movement.setdefault(movement.key, movement)
 
@@ -61,6 +70,16 @@ class Watch:
     def movement_after(self, fall: Observation) -> list[Observation]:
         later = (m for m in self._movement.values() if m.at_s > fall.at_s and m.comparable(fall))
         return sorted(later, key=lambda movement: movement.at_s)
+
+    def moved_at(self, sensor: Sensor, fall: Observation) -> bool:
+        """Whether it reported motion as the body would have been going down."""
+        return any(
+            said.sensor == sensor.id
+            and said.kind is Kind.MOTION
+            and said.comparable(fall)
+            and 0 <= fall.at_s - said.at_s <= FALLING_S
+            for said in self._movement.values()
+        )
 
     def unbroken(self, movement: Observation, fall: Observation, boots: set[str]) -> bool:
         """Whether its sensor cannot have missed someone coming in since the fall.

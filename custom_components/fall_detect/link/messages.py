@@ -24,6 +24,7 @@ class SensorInfo:
     name: str
     detector: str
     needs_agreement: bool = False
+    weak: bool = False
     calibrates: bool = False
     learns: bool = False
     controls: tuple[Control, ...] = ()

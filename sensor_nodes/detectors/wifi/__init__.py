@@ -27,4 +27,5 @@ PLUGIN = DetectorPlugin(
     recipes=RECIPES,
     trainer=trainer_of,
     needs_agreement=True,
+    weak=True,
 )
