@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -48,8 +47,7 @@ def quieter(recording: Recording) -> Recording:
 @cache
 def _examples() -> list[tuple[Any, ...]]:
     trainers = [trainer_of(PLUGIN, recipe, 0) for recipe in PLUGIN.recipes]
-    clips = chain(shipped.real_clips(DATA_DIR), shipped.simulated_clips(shipped.TRAINING_ROOMS))
-    return shipped.extract_each(trainers, clips)
+    return shipped.extract_each(trainers, shipped.training_clips(DATA_DIR))
 
 
 def _left_out(recipe: str, fold_of: Callable[[Clip], int]) -> Iterator[tuple[Model, list[Clip]]]:

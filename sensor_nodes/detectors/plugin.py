@@ -50,6 +50,10 @@ class Setup:
     """The `values` of the stored calibration, or empty."""
 
 
+SIMULATED = "simulated"
+"""A value of the optional column `origin`. Such clips set no threshold where real ones can."""
+
+
 @dataclass(frozen=True, slots=True)
 class Clip:
     """One labelled recording of a data set."""
@@ -59,6 +63,10 @@ class Clip:
     load: Callable[[], Recording]
     columns: Mapping[str, str] = field(default_factory=dict)
     """Its row of the index: `activity`, `subject` and so on."""
+
+    @property
+    def simulated(self) -> bool:
+        return self.columns.get("origin") == SIMULATED
 
 
 class Trainer(Protocol):
@@ -111,6 +119,8 @@ class DetectorPlugin:
     """Gives positions when three or more channels have known places."""
     needs_agreement: bool = False
     """Errs so often in a home that a room wants a second sensor's word, where it has one."""
+    weak: bool = False
+    """Also misses so many falls that its word counts for little beside another sensor's."""
 
     def recipe(self, name: str | None) -> str:
         if name is not None and name not in self.recipes:

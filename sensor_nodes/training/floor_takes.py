@@ -6,8 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from sensor_nodes.detectors.floor.examples import SIMULATED
-from sensor_nodes.detectors.plugin import Clip, Drops
+from sensor_nodes.detectors.plugin import SIMULATED, Clip, Drops
 from sensor_nodes.simulation.rig import Rig, record
 from sensor_nodes.simulation.scenarios import FROM_STANDING, tell
 from sensor_nodes.simulation.stage import APPLIANCES, PETS, Stage, draw_person, draw_pet, draw_room

@@ -18,7 +18,6 @@ from sensor_nodes.detectors.classifiers.trees import Trees, averaged
 from sensor_nodes.detectors.floor.boosting import fit_trees
 from sensor_nodes.detectors.floor.detector import Judge
 from sensor_nodes.detectors.floor.examples import (
-    SIMULATED,
     VALUES,
     Example,
     Table,
@@ -76,7 +75,7 @@ class CommitteeTrainer:
         """The take as it is and, if it is real, as other installations would have recorded it."""
         take = clip.load()
         clip = replace(clip, load=lambda: take)
-        real = clip.columns.get("origin") != SIMULATED
+        real = not clip.simulated
         example = extract(clip, TextureMethod, variations=int(real), seed=self.seed)
         rng = np.random.default_rng([self.seed, zlib.crc32(clip.name.encode()), 1])
         for version in range(2, 2 + real * _RESCALINGS):

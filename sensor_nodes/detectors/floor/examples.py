@@ -14,8 +14,6 @@ from sensor_nodes.detectors.floor.variations import varied
 from sensor_nodes.detectors.plugin import Clip
 from sensor_nodes.stream import Floats, Vector
 
-SIMULATED = "simulated"
-"""A value of the optional column `origin`. Such clips set no threshold where real ones can."""
 REFERENCE_EVENTS = 300
 VALUES = {"threshold": 0.5}
 _GROUP_COLUMNS = ("series", "group", "subject", "room")
@@ -41,7 +39,7 @@ def extract(clip: Clip, method: Callable[[], Method], *, variations: int, seed: 
     take = clip.load()
     rng = np.random.default_rng([seed, zlib.crc32(clip.name.encode())])
     group = next((clip.columns[c] for c in _GROUP_COLUMNS if clip.columns.get(c)), clip.name)
-    example = Example(clip.is_fall, group, clip.columns.get("origin") == SIMULATED, [], [], [])
+    example = Example(clip.is_fall, group, clip.simulated, [], [], [])
     marked = bool(clip.columns.get("impact_s"))
     impact_s = float(clip.columns["impact_s"]) if marked else 0.0
     for version in range(1 + variations):

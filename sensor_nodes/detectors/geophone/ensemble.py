@@ -12,7 +12,6 @@ from sensor_nodes.detectors.floor.boosting import fit_trees
 from sensor_nodes.detectors.floor.detector import Judge
 from sensor_nodes.detectors.floor.envelope import EnvelopeMethod
 from sensor_nodes.detectors.floor.examples import (
-    SIMULATED,
     VALUES,
     Example,
     Table,
@@ -69,7 +68,7 @@ class EnsembleTrainer:
     seed: int
 
     def extract(self, clip: Clip) -> Example:
-        if clip.columns.get("origin") == SIMULATED:
+        if clip.simulated:
             variations = int(clip.columns.get("variations") != "0")
             return extract(clip, envelope_method, variations=variations, seed=self.seed)
         take = clip.load()

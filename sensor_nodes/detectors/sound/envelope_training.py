@@ -24,7 +24,8 @@ from sensor_nodes.dsp.band_power import BandPower
 from sensor_nodes.stream import Floats, Vector
 
 _VARIATIONS_PER_CLIP = 20
-_MOST_VARIATIONS = 36_000
+_MOST_VARIATIONS = 60_000
+_SIMULATED_TURNS = 0.5
 _FALL_SHARE = 0.4
 # More of the falls are varied widely, so that doubt in an unfamiliar room leans to a fall.
 _WIDE_SHARE = {True: 0.45, False: 0.3}
@@ -51,8 +52,10 @@ class EnvelopeTrainer:
         heard = Rows(shapes(patches), clips)
         count = min(_MOST_VARIATIONS, _VARIATIONS_PER_CLIP * len(is_fall))
         others = patches[~is_fall[clips]]
+        real = np.array([not example.simulated for example in examples if len(example.events)])
+        favour = np.where(real, 1, _SIMULATED_TURNS)[clips]
         parts = []
-        for events, falls, widely in lessons(heard.features, is_fall[clips], count, rng):
+        for events, falls, widely in lessons(heard.features, is_fall[clips], count, rng, favour):
             if widely:
                 varied = vary_widely(patches[events], others, rng, falls=falls)
             else:
@@ -61,7 +64,7 @@ class EnvelopeTrainer:
             parts.append(Rows(shape_features(varied)[audible], clips[events][audible]))
         hosts = rng.choice(np.flatnonzero(~is_fall), max(60, round(_GLITCH_SHARE * count)))
         parts.append(Rows(shape_features(glitches(len(hosts), rng)), hosts))
-        judge = fit_judge(heard, joined(parts), is_fall, seed=self._seed)
+        judge = fit_judge(heard, joined(parts), is_fall, seed=self._seed, real=real)
         arrays = {**prefixed("sound", judge), **references(heard.features, is_fall[clips])}
         return Model("sound", "envelope", arrays)
 
@@ -69,7 +72,8 @@ class EnvelopeTrainer:
 def example_of(clip: Clip, thuds: Sequence[Thud]) -> Example:
     times_s = [thud.frame * FRAME_S for thud in thuds]
     chosen = labelled(clip, times_s, [peak_power(thud.patch) for thud in thuds])
-    return Example(np.array([thuds[event].patch for event in chosen], np.float32), clip.is_fall)
+    patches = np.array([thuds[event].patch for event in chosen], np.float32)
+    return Example(patches, clip.is_fall, clip.simulated)
 
 
 def shapes(patches: Floats) -> Floats:
@@ -78,13 +82,17 @@ def shapes(patches: Floats) -> Floats:
 
 
 def lessons(
-    features: Floats, is_fall: NDArray[np.bool_], count: int, rng: Generator
+    features: Floats,
+    is_fall: NDArray[np.bool_],
+    count: int,
+    rng: Generator,
+    favour: Vector | float = 1,
 ) -> Iterator[tuple[NDArray[np.intp], bool, bool]]:
     """Batches of events to vary, whether they are falls, and whether to vary them widely.
 
     Most events are nothing like a fall and teach little, so those that are get more turns.
     """
-    weights = np.where(is_fall, 1, 0.04 + np.sqrt(_likeness(features, is_fall)))
+    weights = favour * np.where(is_fall, 1, 0.04 + np.sqrt(_likeness(features, is_fall)))
     for falls, share in ((True, _FALL_SHARE), (False, 1 - _FALL_SHARE)):
         events = np.flatnonzero(is_fall == falls)
         turns = np.cumsum(weights[events]) / weights[events].sum()

@@ -22,6 +22,7 @@ class Example:
     events: Floats
     """One row or patch for each event."""
     is_fall: bool
+    simulated: bool = False
 
 
 def labelled(clip: Clip, times_s: Sequence[float], strengths: Sequence[float]) -> list[int]:

@@ -42,11 +42,19 @@ def joined(parts: Sequence[Rows]) -> Rows:
     return Rows(np.vstack([p.features for p in parts]), np.concatenate([p.clip for p in parts]))
 
 
-def fit_judge(heard: Rows, varied: Rows, is_fall: NDArray[np.bool_], *, seed: int) -> Arrays:
+def fit_judge(
+    heard: Rows,
+    varied: Rows,
+    is_fall: NDArray[np.bool_],
+    *,
+    seed: int,
+    real: NDArray[np.bool_] | None = None,
+) -> Arrays:
     """Each member leaves out a third of the clips, and its scores on those set the probability.
 
     `heard` are events as they were recorded, `varied` their variations, `is_fall` is per clip.
-    The probability is for even odds between a clip with a fall and a clip of anything else.
+    The probability is for even odds between a clip with a fall and a clip of anything else,
+    among the `real` clips where those hold both.
     """
     from sklearn.ensemble import HistGradientBoostingClassifier
 
@@ -74,6 +82,8 @@ def fit_judge(heard: Rows, varied: Rows, is_fall: NDArray[np.bool_], *, seed: in
         np.maximum.at(best, heard.clip[tested], scores)
         members.append(export_boosting(boosting))
     scored = np.isfinite(best)
+    if real is not None and len(set(is_fall[scored & real])) == 2:
+        scored &= real
     platt = fit_platt(best[scored], is_fall[scored], weights=even_odds(is_fall[scored]))
     return {**averaged(members), **mean_network(networks), "platt": platt}
 

@@ -12,9 +12,8 @@ from sensor_nodes.detectors.accelerometer import PLUGIN
 from sensor_nodes.detectors.accelerometer.committee import CommitteeTrainer
 from sensor_nodes.detectors.accelerometer.conditioning import CORNER_HZ
 from sensor_nodes.detectors.accelerometer.primer import draw_primer
-from sensor_nodes.detectors.floor.examples import SIMULATED
 from sensor_nodes.detectors.model import Credit, Model, prefixed
-from sensor_nodes.detectors.plugin import Clip
+from sensor_nodes.detectors.plugin import SIMULATED, Clip
 from sensor_nodes.simulation.floor.rigs import AccelerometerRig
 from sensor_nodes.simulation.rig import Rig
 from sensor_nodes.simulation.stage import Stage

@@ -8,10 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from sensor_nodes.detectors.floor.examples import SIMULATED
 from sensor_nodes.detectors.geophone import PLUGIN
 from sensor_nodes.detectors.model import Credit, Model
-from sensor_nodes.detectors.plugin import Clip
+from sensor_nodes.detectors.plugin import SIMULATED, Clip
 from sensor_nodes.simulation.floor.rigs import GeophoneRig
 from sensor_nodes.simulation.rig import Rig
 from sensor_nodes.simulation.story import FALLS, Activity, Room
