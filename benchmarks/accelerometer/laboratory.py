@@ -7,8 +7,7 @@ from functools import partial
 import numpy as np
 
 from benchmarks.accelerometer.few_labels import Study, draw_share
-from sensor_nodes.detectors.floor.examples import SIMULATED
-from sensor_nodes.detectors.plugin import Clip
+from sensor_nodes.detectors.plugin import SIMULATED, Clip
 from sensor_nodes.simulation.floor.laboratory import trials
 
 PAPER = {0.2: (83.53, 90.53), 0.4: (84.91, 92.61), 0.6: (88.40, 95.54), 0.8: (91.42, 98.74)}
