@@ -5,28 +5,41 @@ import asyncio
 from demo.home import Home, until
 from demo.node import sensor_tables
 from demo.room import Room
+from sensor_nodes.detectors.home import teach
 from sensor_nodes.detectors.plugin import DETECTORS, observe
 from sensor_nodes.formats.writing import write_recording
 from sensor_nodes.observation import Kind
 from sensor_nodes.simulation.rig import make_rig, record
 from sensor_nodes.simulation.scenarios import tell
 from sensor_nodes.simulation.stage import draw_room
+from sensor_nodes.stream import Recording
 from tests.live_node import LiveNode
 
 SHIPPED = "shipped: envelope"
 
 
 def false_alarm():
-    """A simulated everyday event that the shipped model takes for a fall, without being sure."""
+    """A simulated everyday event that the shipped model takes for a fall, without being sure.
+
+    A replay starts anywhere within a frame, so the event must look the same from each start.
+    """
     plugin = DETECTORS.load("geophone")
-    for seed in range(1000, 1300):
+
+    def unsure_fall(take, skipped=0):
+        found = observe(plugin.start(take.info), Recording(take.info, take.samples[skipped:]))
+        falls = [seen for seen in found if seen.kind is Kind.FALL]
+        return falls[0] if len(falls) == 1 and 0.65 < falls[0].confidence < 0.95 else None
+
+    for seed in range(1000, 1900):
         room = draw_room(seed)
         rig = make_rig(plugin.signal, room, seed=seed)
-        name = ("drop_bag", "jump", "pet_jump")[seed % 3]
+        name = ("drop_bag", "pet_jump")[seed % 2]
         take = record(rig, tell(name, room, seed=seed, lead_s=4, tail_s=3))
-        falls = [seen for seen in observe(plugin.start(rig.info), take) if seen.kind is Kind.FALL]
-        if len(falls) == 1 and 0.7 < falls[0].confidence < 0.93:
-            return take
+        if first := unsure_fall(take):
+            home = teach(plugin.model(), false_alarms=[first.features])
+            later = (unsure_fall(take, skipped) for skipped in range(2, 25, 2))
+            if all(seen and home.judge(seen).kind is Kind.IMPACT for seen in later):
+                return take
     raise AssertionError("The detector made no such mistake.")
 
 
