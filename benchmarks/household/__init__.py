@@ -1,0 +1,1 @@
+"""One simulated life, played to every kind of sensor through the real detectors and alarm."""
