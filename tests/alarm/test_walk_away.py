@@ -261,3 +261,20 @@ def test_of_200_noisy_stories_so_many_clear(story, least, most):
         getattr(noisy, story)()
         cleared += ending(noisy.room) == "recovered"
     assert least <= cleared <= most
+
+
+@pytest.mark.parametrize("sensor", ["floor", "other"])
+def test_a_footfall_before_the_fall_does_not_say_where_the_person_lies(sensor):
+    room = Room(FLOOR, Sensor("other", "Other"))
+    room.observe(room.said("impact", 5.2, COMING[0], confidence=0.01, sensor=sensor))
+    room.fall(uncertain=True)
+    assert room.last.position_m == SPOT
+    room.steps(*COMING[1:], (1.0, 0.6), (1.0, 0.1))
+    assert ending(room) == "alarm"
+
+
+def test_a_second_floor_sensor_may_place_a_blow_that_it_took_for_no_fall():
+    room = Room(FLOOR, Sensor("other", "Other"))
+    room.observe(room.said("impact", 3.1, (1.3, 1.0), confidence=0.1, sensor="other"))
+    room.fall(uncertain=True)
+    assert room.last.position_m == (1.3, 1.0)

@@ -32,7 +32,7 @@ def walk_away(incident: Incident, watch: Watch, *, lives_alone: bool) -> Walk:
     boots = {said.boot for said in incident.evidence_of(first)}
     unbroken = [m for m in movement if watch.unbroken(m, first, boots)]
     steps = [m for m in movement if m.kind is Kind.STEP and m.at_s > first.at_s + BOUNCE_S]
-    spots_m = [_spot_m(incident.evidence_of(fall), steps) for fall in incident.falls]
+    spots_m = [_spot_m(incident.placing(fall), steps) for fall in incident.falls]
     known_m = [spot_m for spot_m in spots_m if spot_m]
     if not known_m:
         return Walk(_walked_s(unbroken, last) if lives_alone else None)
@@ -51,25 +51,23 @@ def walk_away(incident: Incident, watch: Watch, *, lives_alone: bool) -> Walk:
     return Walk(min((at_s for at_s in times_s if at_s > last.at_s + BOUNCE_S), default=None))
 
 
-def _spot_m(evidence: list[Observation], steps: list[Observation]) -> Point | None:
+def _spot_m(placing: Observation | None, steps: list[Observation]) -> Point | None:
     """Where the body lay, by trusted positions alone.
 
     A hard fall clips a sensor, and its own position is then uncertain. The first thuds after it
     stand in, if they keep to one spot and the uncertain position does not speak against them.
     """
-    surest = sorted(evidence, key=lambda said: -said.confidence)
-    if trusted_m := next((said.trusted_m for said in surest if said.trusted_m), None):
-        return trusted_m
-    rough = next((said for said in surest if said.position_m), None)
-    if rough is None or rough.position_m is None:
+    if placing is None or placing.position_m is None:
         return None
-    thuds = [(s.at_s, s.trusted_m) for s in steps if s.trusted_m and s.at_s > rough.at_s][:3]
+    if not placing.uncertain:
+        return placing.position_m
+    thuds = [(s.at_s, s.trusted_m) for s in steps if s.trusted_m and s.at_s > placing.at_s][:3]
     if len(thuds) < 3 or thuds[-1][0] - thuds[0][0] < THUDS_S:
         return None
     thuds_m = [at_m for _, at_m in thuds]
     spot_m = (fmean(x_m for x_m, _ in thuds_m), fmean(y_m for _, y_m in thuds_m))
     together = all(math.dist(a, b) <= THUDS_M for a, b in combinations(thuds_m, 2))
-    return spot_m if together and math.dist(spot_m, rough.position_m) <= NEAR_M else None
+    return spot_m if together and math.dist(spot_m, placing.position_m) <= NEAR_M else None
 
 
 def walked_on(fall: Observation, watch: Watch) -> bool:

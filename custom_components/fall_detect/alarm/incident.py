@@ -3,7 +3,10 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from .observation import Observation, Point
+from .observation import Kind, Observation, Point
+
+SAME_BLOW_S = 1.0
+DOUBTFUL = 0.2
 
 
 class Status(StrEnum):
@@ -82,14 +85,27 @@ class Incident:
     def evidence_of(self, fall: Observation) -> list[Observation]:
         return [said for said in self.evidence if said.coincides(fall)]
 
+    def placing(self, fall: Observation) -> Observation | None:
+        """The best word on where this fall was: a trusted position if there is one.
+
+        The evidence also holds the footfalls just before and after it, which were elsewhere.
+        """
+        by_certainty = sorted(
+            self.evidence_of(fall), key=lambda said: (said.kind is Kind.FALL, said.confidence)
+        )
+        placed = [
+            said
+            for said in {said.sensor: said for said in by_certainty}.values()
+            if said.position_m
+            and (said.confidence >= DOUBTFUL or abs(said.at_s - fall.at_s) <= SAME_BLOW_S)
+        ]
+        return max(placed, key=lambda said: (not said.uncertain, said.confidence), default=None)
+
     @property
     def position_m(self) -> Point | None:
-        """Where the last fall was: by a trusted position if there is one."""
-        if not self.falls:
-            return None
-        placed = [said for said in self.evidence_of(self.falls[-1]) if said.position_m]
-        best = max(placed, key=lambda said: (not said.uncertain, said.confidence), default=None)
-        return best.position_m if best else None
+        """Where the last fall was."""
+        placing = self.placing(self.falls[-1]) if self.falls else None
+        return placing.position_m if placing else None
 
 
 @dataclass(frozen=True, slots=True)

@@ -23,7 +23,8 @@ def felt(room: str, incident: Incident | None, now_s: float) -> Felt | None:
     evidence = sorted(incident.evidence_of(fall), key=probability)
     chances = {said.sensor: probability(said) for said in evidence}
     # A floor sensor trusts a position only when the fall lies among its channels.
-    placed = any(said.trusted_m for said in evidence)
+    placing = incident.placing(fall)
+    placed = placing is not None and not placing.uncertain
     return Felt(room, now_s - fall.at_s, sum(chances.values()) + 0.5 * placed)
 
 
