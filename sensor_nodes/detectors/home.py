@@ -29,7 +29,7 @@ RIDGE = 0.3
 FALLS_UNDER_BAR = 0.99
 EVERYDAY_UNDER_BAR = 0.95
 """Fewer, since some everyday events are milder ones of the answered kind."""
-LOWEST_BAR = 0.1
+LOWEST_BAR = 0.05
 BAR_PER_LOG_ODDS = 0.09
 NEUTRAL_LOG_ODDS = 2.2
 BAR_PER_STRANGENESS = 0.3
