@@ -58,6 +58,14 @@ class Room:
             self.wait(every_s)
             self.observe(self.said("step", at=spot, **more))
 
+    def gets_up(self, **more):
+        for age_s in (1.9, 1.0):
+            self.observe(self.said("impact", age_s, confidence=0.01, **more))
+
+    def walks_away(self):
+        self.gets_up()
+        self.steps(*AWAY)
+
     def walking(self, reports, sensor="speaker"):
         for _ in range(reports):
             self.wait(2)

@@ -6,7 +6,7 @@ import pytest
 
 from custom_components.fall_detect.alarm import Health, Sensitivity, Sensor
 from custom_components.fall_detect.alarm.rooms import felt, search_order
-from tests.alarm.stage import AWAY, FLOOR, MIC, SPEAKER, Room
+from tests.alarm.stage import FLOOR, MIC, SPEAKER, Room
 
 
 def test_agreement_shortens_the_wait():
@@ -169,7 +169,7 @@ def test_another_sensors_position_serves_the_walk_away_rule():
     room = Room(FLOOR, SPEAKER)
     room.fall(at=None, sensor="speaker")
     room.fall(kind="impact", confidence=0.05)
-    room.steps(*AWAY)
+    room.walks_away()
     room.wait(31)
     assert room.last.outcome == "recovered"
 

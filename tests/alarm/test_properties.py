@@ -64,7 +64,7 @@ class Household(RuleBasedStateMachine):
 
     @rule()
     def walk(self):
-        self.room.steps(*AWAY)
+        self.room.walks_away()
         self.room.walking(3)
 
     @precondition(lambda self: self.sent)

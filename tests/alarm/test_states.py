@@ -17,7 +17,11 @@ def replay(room, age_s, walk_after_s=None, walk_boot=None, **how):
         return [fall]
     how |= {"boot": walk_boot or room.boot}
     first_s = age_s - walk_after_s
-    return [fall, *(room.said("step", first_s - 0.6 * n, at, **how) for n, at in enumerate(AWAY))]
+    return [
+        fall,
+        *(room.said("impact", first_s + before_s, None, 0.01, **how) for before_s in (3.4, 2.5)),
+        *(room.said("step", first_s - 0.6 * n, at, **how) for n, at in enumerate(AWAY)),
+    ]
 
 
 @pytest.mark.parametrize(

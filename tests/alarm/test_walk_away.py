@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from custom_components.fall_detect.alarm import Health, Sensor
-from tests.alarm.stage import AWAY, FLOOR, SPEAKER, SPOT, Room
+from tests.alarm.stage import AWAY, FLOOR, MIC, SPEAKER, SPOT, Room
 
 THUDS = [(1.2, 0.9), (0.8, 1.2), (1.1, 1.3)]
 COMING = [(1.0, 3.4), (1.0, 2.8), (1.0, 2.2), (1.0, 1.6), (1.2, 1.2)]
@@ -15,6 +15,7 @@ COMING = [(1.0, 3.4), (1.0, 2.8), (1.0, 2.2), (1.0, 1.6), (1.2, 1.2)]
 def room():
     room = Room()
     room.fall()
+    room.gets_up()
     room.wait(2)
     return room
 
@@ -26,7 +27,7 @@ def ending(room):
 
 def test_getting_up_and_walking_away_clears(room):
     room.steps(*THUDS, every_s=1.3)
-    room.steps(*AWAY)
+    room.walks_away()
     assert ending(room) == "recovered"
     assert room.changes == ["suspected", "cleared"]
 
@@ -38,7 +39,7 @@ def test_shuffling_away_clears(room):
 
 def test_a_walk_at_the_last_moment_clears(room):
     room.wait(25.5)
-    room.steps(*AWAY)
+    room.walks_away()
     assert ending(room) == "recovered"
 
 
@@ -59,13 +60,13 @@ def test_the_walk_into_the_fall_is_the_persons_own():
     room.steps(*COMING)
     room.wait(4)
     room.fall()
-    room.steps(*AWAY)
+    room.walks_away()
     assert ending(room) == "recovered"
 
 
 def test_a_walk_from_the_spot_before_the_fall_does_not_clear():
     room = Room()
-    room.steps(*AWAY)
+    room.walks_away()
     room.wait(3.5)
     room.fall()
     assert ending(room) == "alarm"
@@ -74,6 +75,7 @@ def test_a_walk_from_the_spot_before_the_fall_does_not_clear():
 def test_two_floor_sensors_do_not_double_the_cadence():
     room = Room(FLOOR, Sensor("other", "Other"))
     room.fall()
+    room.gets_up()
     for spot in AWAY:
         room.steps(spot)
         room.observe(room.said("step", 0.02, spot, sensor="other"))
@@ -115,7 +117,7 @@ def test_these_steps_do_not_clear(room, spots, how):
 def test_somebody_who_came_cannot_clear_by_leaving(room, coming, how):
     room.steps(*coming, **how)
     room.wait(6)
-    room.steps(*AWAY)
+    room.walks_away()
     assert ending(room) == "alarm"
 
 
@@ -132,7 +134,7 @@ def test_a_sensor_that_failed_meanwhile_cannot_clear(room):
     room.sensors(replace(FLOOR, health=Health.FAILED))
     room.wait(5)
     room.sensors(FLOOR)
-    room.steps(*AWAY)
+    room.walks_away()
     assert ending(room) == "alarm"
 
 
@@ -141,14 +143,14 @@ def test_a_node_that_restarted_cannot_clear(room):
     room.wait(5)
     room.boot = "second"
     room.sensors(FLOOR)
-    room.steps(*AWAY)
+    room.walks_away()
     assert ending(room) == "alarm"
 
 
 def test_an_uncertain_fall_does_not_clear():
     room = Room()
     room.fall(uncertain=True)
-    room.steps(*AWAY)
+    room.walks_away()
     assert ending(room) == "alarm"
 
 
@@ -157,7 +159,7 @@ def test_thuds_place_a_clipped_fall_if_they_agree_with_it(rough, expected):
     room = Room()
     room.fall(at=rough, uncertain=True)
     room.steps(*THUDS, every_s=1.3)
-    room.steps(*AWAY)
+    room.walks_away()
     assert ending(room) == expected
 
 
@@ -166,15 +168,15 @@ def test_walking_from_a_second_fall_elsewhere_does_not_clear_the_first():
     room.fall(at=(2.8, 4.5))
     room.wait(8)
     room.fall()
-    room.steps(*AWAY)
+    room.walks_away()
     assert ending(room) == "alarm"
 
 
 def test_walking_away_after_the_alarm_is_reported_once_and_ends_nothing(room):
     room.wait(35)
-    room.steps(*AWAY)
+    room.walks_away()
     room.wait(10)
-    room.steps(*AWAY)
+    room.walks_away()
     room.wait(10)
     assert room.changes == ["suspected", "alarm", "walked_away"]
     assert room.status == "alarm"
@@ -269,6 +271,7 @@ def test_a_footfall_before_the_fall_does_not_say_where_the_person_lies(sensor):
     room.observe(room.said("impact", 5.2, COMING[0], confidence=0.01, sensor=sensor))
     room.fall(uncertain=True)
     assert room.last.position_m == SPOT
+    room.gets_up()
     room.steps(*COMING[1:], (1.0, 0.6), (1.0, 0.1))
     assert ending(room) == "alarm"
 
@@ -278,3 +281,33 @@ def test_a_second_floor_sensor_may_place_a_blow_that_it_took_for_no_fall():
     room.observe(room.said("impact", 3.1, (1.3, 1.0), confidence=0.1, sensor="other"))
     room.fall(uncertain=True)
     assert room.last.position_m == (1.3, 1.0)
+
+
+@pytest.mark.parametrize(
+    "thuds",
+    [
+        pytest.param([], id="nothing"),
+        pytest.param([("floor", (1.2, 1.0)), ("floor", (2.8, 3.0))], id="a last step, a machine"),
+        pytest.param([("mic", None), ("mic", None)], id="only heard"),
+    ],
+)
+@pytest.mark.parametrize("leaving", [AWAY, [(1.0, 1.3 + 0.27 * n) for n in range(8)]])
+def test_somebody_who_came_unfelt_cannot_clear_by_leaving(thuds, leaving):
+    room = Room(FLOOR, MIC)
+    room.fall()
+    for sensor, spot in thuds:
+        room.wait(1.5)
+        room.observe(room.said("impact", at=spot, confidence=0.01, sensor=sensor))
+    room.wait(5)
+    room.steps(*leaving)
+    assert ending(room) == "alarm"
+
+
+def test_a_missed_step_does_not_turn_the_first_two_into_getting_up():
+    room = Room()
+    room.fall()
+    room.wait(5)
+    room.steps((1.0, 1.2), (1.0, 1.45))
+    room.wait(0.6)
+    room.steps(*((1.0, 1.9 + 0.25 * n) for n in range(6)))
+    assert ending(room) == "alarm"

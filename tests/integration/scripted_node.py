@@ -122,8 +122,10 @@ class ScriptedNode:
         return message
 
     def walk(self, start=(1.2, 2.6), ended_s=0.0):
-        """Four steps that lead away from `start`, the last one `ended_s` ago."""
-        return [
+        """Getting up, and four steps that lead away from `start`, the last one `ended_s` ago."""
+        ages_s = (ended_s + 4.6, ended_s + 4.1)
+        thuds = [self.observation("impact", age_s, start, confidence=0.01) for age_s in ages_s]
+        return thuds + [
             self.observation("step", ended_s + 0.6 * (4 - n), (start[0], start[1] - 0.55 * n))
             for n in range(1, 5)
         ]

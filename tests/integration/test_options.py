@@ -119,7 +119,7 @@ async def test_the_walk_test_shows_what_each_sensor_covers(home, node, dialog, m
     await dialog.open("walk_test")
     await dialog.submit(place="by the | door")
     await home.skip(4)
-    for step in node.walk():
+    for step in node.walk()[-4:]:
         await node.send(step)
     await until(lambda: len(dialog.entry.runtime_data.activity.steps) == 4)
     await home.skip(walk_test.WALK_S)

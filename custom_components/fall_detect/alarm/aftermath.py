@@ -17,6 +17,7 @@ THUDS_M = 0.6
 THUDS_S = 1.5
 WALKING_LAG_S = 2.0
 """`walking` describes the last two seconds, which may be the walk that led to the fall."""
+_KNOCKS = (Kind.STEP, Kind.IMPACT)
 
 
 def walk_away(incident: Incident, watch: Watch, *, lives_alone: bool) -> Walk:
@@ -31,7 +32,8 @@ def walk_away(incident: Incident, watch: Watch, *, lives_alone: bool) -> Walk:
         movement = movement[-FOLLOWED:]
     boots = {said.boot for said in incident.evidence_of(first)}
     unbroken = [m for m in movement if watch.unbroken(m, first, boots)]
-    steps = [m for m in movement if m.kind is Kind.STEP and m.at_s > first.at_s + BOUNCE_S]
+    knocks = [m for m in movement if m.kind in _KNOCKS and m.at_s > first.at_s + BOUNCE_S]
+    steps = [knock for knock in knocks if knock.kind is Kind.STEP]
     spots_m = [_spot_m(incident.placing(fall), steps) for fall in incident.falls]
     known_m = [spot_m for spot_m in spots_m if spot_m]
     if not known_m:
@@ -42,11 +44,11 @@ def walk_away(incident: Incident, watch: Watch, *, lives_alone: bool) -> Walk:
 
     times_s = []
     for sensor in {step.sensor for step in steps if step.position_m}:
-        own = [step for step in steps if step.sensor == sensor]
+        own = [knock for knock in knocks if knock.sensor == sensor]
         walk = judge_steps(own, known_m[-1])
         if walk.someone_else:
             return walk
-        if walk.away_s is not None and all(watch.unbroken(step, first, boots) for step in own):
+        if walk.away_s is not None and all(watch.unbroken(m, first, boots) for m in own):
             times_s.append(walk.away_s)
     return Walk(min((at_s for at_s in times_s if at_s > last.at_s + BOUNCE_S), default=None))
 

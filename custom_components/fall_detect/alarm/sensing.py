@@ -56,8 +56,9 @@ class Sensing:
         examined_s = math.inf
         for said in sorted(observations, key=lambda said: said.at_s):
             self.watch.hear(said)
-            if not said.examined:
+            if said.kind is not Kind.FALL:
                 self.watch.add_movement(said)
+            if not said.examined:
                 continue
             if said.key in state.seen or any(said.key == old.key for old in state.pending):
                 continue

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import fmean, median_low
 
-from .observation import Observation, Point
+from .observation import Kind, Observation, Point
 
 NEAR_M = 1.2
 """A first stride from where the body lay, with the error of both positions."""
@@ -32,6 +32,8 @@ SURE_STEP = 0.78
 """A detector that catches every other paw makes a pet seem slow, but is unsure of those steps."""
 HOLD_S = 2.0
 """How long after a walk's deciding step other steps may still speak against it."""
+SAME_THUD_S = 0.3
+IN_STEP = 0.1
 SUSTAINED_S = 3.5
 WALKING_GAP_S = 3.5
 
@@ -43,8 +45,9 @@ class Walk:
     someone_else: bool = False
 
 
-def judge_steps(steps: Sequence[Observation], spot_m: Point) -> Walk:
-    """Judge one sensor's steps since a fall at `spot_m`, in time order."""
+def judge_steps(knocks: Sequence[Observation], spot_m: Point) -> Walk:
+    """Judge one sensor's steps and impacts since a fall at `spot_m`, in time order."""
+    steps = [knock for knock in knocks if knock.kind is Kind.STEP]
     tracks, jumps = _tracks(steps)
     strays_s = [step.at_s for step in jumps if _distance_m(step, spot_m) > NEAR_M]
     away_s = None
@@ -58,7 +61,7 @@ def judge_steps(steps: Sequence[Observation], spot_m: Point) -> Walk:
             strays_s += [step.at_s for step in track]
         elif away_s is None:
             strays_s += [step.at_s for step in _approach(track, spot_m)]
-            away_s = _led_away_s(track, steps, spot_m, reach_m)
+            away_s = _led_away_s(track, knocks, spot_m, reach_m)
             if away_s is None and track is not tracks[-1]:
                 # Whatever went off without a human walk may come back and leave again.
                 strays_s += [s.at_s for s in track if _distance_m(s, spot_m) > AWAY_M]
@@ -169,8 +172,9 @@ def _paced(steps: Sequence[Observation]) -> bool:
 
 
 def _led_away_s(
-    track: Sequence[Observation], steps: Sequence[Observation], spot_m: Point, reach_m: float
+    track: Sequence[Observation], knocks: Sequence[Observation], spot_m: Point, reach_m: float
 ) -> float | None:
+    steps = [knock for knock in knocks if knock.kind is Kind.STEP]
     placed = [step for step in track if step.trusted_m]
     distances_m = [_distance_m(step, spot_m) for step in placed]
     for end in range(2, len(placed)):
@@ -188,9 +192,33 @@ def _led_away_s(
         human = _paced(walk) and fmean(step.confidence for step in walk) >= SURE_STEP
         after = [step for step in walk if step.at_s > last.at_s and step.trusted_m]
         stays_away = all(_distance_m(step, spot_m) > IN_PLACE_M for step in after)
-        if human and stays_away and _left_the_thuds(last, steps, starts[-1].at_s):
+        got_up = human and _got_up([s for s in walk if s.at_s <= last.at_s], knocks, spot_m)
+        if got_up and stays_away and _left_the_thuds(last, steps, starts[-1].at_s):
             return last.at_s
     return None
+
+
+def _got_up(walk: Sequence[Observation], knocks: Sequence[Observation], spot_m: Point) -> bool:
+    """Whether two thuds at the body came first. Nobody gets up without touching the floor.
+
+    A walk without them is somebody else's, whose coming a machine may have drowned. Knocks that
+    keep the walk's pace, also across one missed step, are its own first steps.
+    """
+    usual_s = max(CADENCE_S[0], median_low(b.at_s - a.at_s for a, b in pairwise(walk)))
+    first_s = walk[-1].at_s
+    for knock in reversed(knocks):
+        if knock.kind is Kind.STEP and 0 < first_s - knock.at_s <= (1 + UNEVEN) * usual_s:
+            first_s = knock.at_s
+    times_s = [
+        knock.at_s
+        for knock in knocks
+        if knock.at_s < first_s - SAME_THUD_S
+        and (knock.trusted_m is None or _distance_m(knock, spot_m) <= AWAY_M)
+    ]
+    gaps_s = [b_s - a_s for a_s, b_s in pairwise(times_s) if b_s - a_s > SAME_THUD_S]
+    if gaps_s and abs((first_s - times_s[-1]) / usual_s - 2) <= UNEVEN:
+        return any(abs(gap_s / usual_s - 1) > IN_STEP for gap_s in gaps_s)
+    return bool(gaps_s)
 
 
 def _left_the_thuds(last: Observation, steps: Sequence[Observation], began_s: float) -> bool:

@@ -55,7 +55,7 @@ class Watch:
         return self._heard_s.get(sensor.id, -math.inf) > fall.at_s - LATELY_S
 
     def add_movement(self, movement: Observation) -> None:
-        self._movement.setdefault(movement.key, movement)
+        self._movement.setdefault(f"{movement.kind}/{movement.key}", movement)
 
     def forget_movement(self, before_s: float) -> bool:
         """Returns whether some later movement had to go as well."""
