@@ -3,6 +3,7 @@
 Falls and other movements go through the same draws, so that no treatment gives the label away.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -21,7 +22,7 @@ from sensor_nodes.simulation.echo.trials import (
 )
 from sensor_nodes.simulation.motion.gestures import gesture
 from sensor_nodes.simulation.motion.recorded import Trial, cleaned
-from sensor_nodes.simulation.motion.track import wander
+from sensor_nodes.simulation.motion.track import Track, wander
 from sensor_nodes.simulation.scenarios import FROM_STANDING
 from sensor_nodes.simulation.stage import APPLIANCES, PETS, Stage, draw_person, draw_pet
 from sensor_nodes.simulation.story import FALLS, Activity, Body, Story
@@ -35,9 +36,11 @@ _TELLINGS: dict[Activity | None, float] = {
     **dict.fromkeys(FALLS, 2),
     **dict.fromkeys(FROM_STANDING, 4),
     **dict.fromkeys((A.DROP_BOOK, A.DROP_BOTTLE, A.DROP_PAN, A.DROP_BAG), 2),
-    **dict.fromkeys((A.JUMP, A.WALK), 3),
+    A.JUMP: 3,
+    A.WALK: 8,
     **dict.fromkeys((A.DROP_ONTO_BED, A.DROP_ONTO_SOFA, A.SIT_DOWN_HARD), 5),
-    **dict.fromkeys((A.PET_JUMP, A.SLAM_DOOR, A.TOPPLE_CHAIR), 4),
+    A.PET_JUMP: 4,
+    **dict.fromkeys((A.SLAM_DOOR, A.TOPPLE_CHAIR), 6),
     **dict.fromkeys((A.PICK_UP, A.SIT_ON_FLOOR, A.STAND_UP), 2),
     **dict.fromkeys((A.WASHING_MACHINE, A.GET_UP, A.STRUGGLE, A.STAMP, A.HEEL_DROP), 0.5),
     A.TELEVISION: 0,
@@ -78,11 +81,36 @@ def lessons(trials: Sequence[Trial], *, count: int, seed: int) -> Iterator[Lesso
             activity, subject = trial.activity, trial.subject
         elif draw < 0.97:
             told = list(_TELLINGS)[rng.choice(len(tellings), p=tellings / tellings.sum())]
-            take = story_take(_story(told, site, rng), site, points=points, linger_s=1.7)
+            if told is A.WALK and rng.random() < 0.6:
+                site, story = _leaving(site, rng)
+            else:
+                story = _story(told, site, rng)
+            take = story_take(story, site, points=points, linger_s=1.7)
             activity = told or "quiet"
         else:
             take = Take([gesture(site.acoustics.device_m, rng)], 5, None)
-        yield Lesson(_disturbed(take, rng), site, activity, subject)
+        yield Lesson(_disturbed(_glinting(take, rng), rng), site, activity, subject)
+
+
+def departures(*, count: int, seed: int) -> Iterator[Lesson]:
+    """Somebody walks off and one stride flares, which is the nearest that a walk comes to a fall.
+
+    Most stand up first. The faint echo that goes on afterwards is what tells the two apart.
+    """
+    rng = np.random.default_rng([seed, 25])
+    for _ in range(count):
+        site, story = _leaving(_varied_site(rng), rng)
+        (walk,) = story.actions
+        if rng.random() < 0.7:
+            assert walk.body is not None
+            rise = Stage(site.room, int(rng.integers(2**31))).enter(walk.body, time_s=0)
+            up = replace(rise.do(A.STAND_UP), start_m=walk.start_m, end_m=walk.start_m)
+            up = replace(up, start_s=rng.uniform(-0.5, 1), duration_s=rng.uniform(0.9, 1.8))
+            walk = replace(walk, start_s=up.end_s + rng.uniform(0, 0.3))
+            story = Story(round(walk.end_s + 1.5, 2), (up, walk))
+        take = story_take(story, site, points=int(rng.integers(8, 26)), linger_s=1.7)
+        take = _glinting(take, rng, share=1, brighter_db=(6, 18))
+        yield Lesson(_disturbed(take, rng), site, A.WALK, PROCEDURAL)
 
 
 def _briskness(trial: Trial) -> float:
@@ -189,6 +217,51 @@ def _story(activity: Activity | None, site: Site, rng: Generator) -> Story:
         fan = stage.enter(body, time_s=rng.uniform(-4, 2)).do(A.FAN)
         return Story(length_s, (replace(fan, duration_s=length_s + 6), *stage.actions[:-1]))
     return Story(length_s, tuple(stage.actions))
+
+
+def _leaving(site: Site, rng: Generator) -> tuple[Site, Story]:
+    """A brisk walk away from the device. Its echo dies out, as a fallen person's does."""
+    x_m, y_m = np.subtract(site.at_m, site.acoustics.device_m[:2])
+    heading, distance_m = math.atan2(y_m, x_m), rng.uniform(2.5, 5.5)
+    end_m = (
+        site.acoustics.device_m[0] + distance_m * math.cos(heading),
+        site.acoustics.device_m[1] + distance_m * math.sin(heading),
+    )
+    acoustics = replace(site.acoustics, echo_db=rng.uniform(-8, 4))
+    site = replace(site, acoustics=acoustics, at_m=end_m, heading=heading + rng.normal(0, 0.3))
+    drawn = draw_person(rng)
+    body = Body(drawn.mass_kg, drawn.height_m, rng.uniform(0.5, 0.8), rng.uniform(0.45, 0.7))
+    stage = Stage(replace(site.room, size_m=(8, 8)), int(rng.integers(2**31)))
+    walker = stage.enter(body, time_s=rng.uniform(0.3, 2), at_m=(1, 1))
+    walk = walker.walk((1 + distance_m - rng.uniform(0.5, 1.5), 1))
+    return site, Story(round(walk.end_s + 1.5, 2), (walk,))
+
+
+def _glinting(
+    take: Take, rng: Generator, *, share: float = 0.5, brighter_db: tuple[float, float] = (2, 12)
+) -> Take:
+    """Real echoes flare for a moment, when a swinging limb faces the device like a mirror."""
+    glints = []
+    for track in take.moving:
+        frames, count = track.points_m.shape[:2]
+        length = round(rng.uniform(0.55, 0.9) * track.rate_hz)
+        if track.axes is None or frames <= length or rng.random() < 1 - share:
+            continue
+        moves_m = np.linalg.norm(np.diff(track.points_m, axis=0), axis=2)
+        chances = moves_m.ravel().astype(float) ** 2 + 1e-12
+        frame, point = divmod(int(rng.choice(chances.size, p=chances / chances.sum())), count)
+        first = int(np.clip(frame - length // 2, 0, frames - length))
+        apart_m = np.linalg.norm(track.points_m[frame] - track.points_m[frame, point], axis=1)
+        limb = np.argsort(apart_m)[:3]
+        glints.append(
+            Track(
+                track.start_s + first / track.rate_hz,
+                track.rate_hz,
+                track.points_m[first : first + length, limb],
+                track.areas_m2[limb] * 10 ** (rng.uniform(*brighter_db) / 10),
+            )
+        )
+    return replace(take, moving=[*take.moving, *glints])
 
 
 def _disturbed(take: Take, rng: Generator) -> Take:

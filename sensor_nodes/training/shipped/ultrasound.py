@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ from sensor_nodes.detectors.ultrasound.receiver import Chunk
 from sensor_nodes.detectors.ultrasound.speeds import SpeedSpectrum
 from sensor_nodes.detectors.ultrasound.trainer import example
 from sensor_nodes.simulation.echo.acoustics import BASEBAND_HZ
-from sensor_nodes.simulation.echo.corpus import Lesson, lessons
+from sensor_nodes.simulation.echo.corpus import Lesson, departures, lessons
 from sensor_nodes.simulation.echo.trials import hear, hear_baseband
 from sensor_nodes.simulation.motion.recorded import Trial, read_trials
 from sensor_nodes.training.fitting import trainer_of
@@ -28,6 +29,7 @@ CREDITS = (
 SEED = 2
 _LESSONS = {"kinematic": 24_000, "paper": 600}
 """The paper's model has some fifty numbers, and needs few."""
+_DEPARTURES = {"kinematic": 3000, "paper": 0}
 
 Examples = list[tuple[str, Any]]
 """Each with the person who moved."""
@@ -39,7 +41,10 @@ def motion(data_dir: Path) -> list[Trial]:
 
 def examples(recipe: str, trials: Sequence[Trial]) -> Examples:
     extract = _kinematic if recipe == "kinematic" else _paper
-    taught = lessons(trials, count=_LESSONS[recipe], seed=SEED)
+    taught = chain(
+        lessons(trials, count=_LESSONS[recipe], seed=SEED),
+        departures(count=_DEPARTURES[recipe], seed=SEED),
+    )
     return [(lesson.subject, extract(lesson, seed)) for seed, lesson in enumerate(taught)]
 
 
