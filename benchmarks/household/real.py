@@ -32,7 +32,7 @@ SETS = (
     RealSet("vibration/yang-footsteps", ("geophone",)),
     RealSet("vibration/footprintid-subset", ("geophone",)),
     RealSet("vibration/pan-ball-drops", ("geophone",)),
-    RealSet("vibration/daeschlein-falls", ("accelerometer",), {"sensor": "accelerometer"}),
+    RealSet("vibration/daeschlein-falls", ("accelerometer",), {"sensor": "mpu6050"}),
     RealSet("csi/espfi", ("wifi",)),
     RealSet("csi/moshiri", ("wifi",)),
     RealSet("csi/fition", ("wifi",), {"room": "room_a"}),
