@@ -27,7 +27,7 @@ class Learning:
         if not (ended and incident.answered and incident.falls and incident.outcome in LABELS):
             return
         label = LABELS[incident.outcome]
-        # Later thumps of a real fall's incident may be the helpers' own.
+        # Later thumps of a real fall's incident may be the carers' own.
         evidence = incident.evidence_of(incident.falls[0]) if label == "fall" else incident.evidence
         if label == "fall":
             surest = {s.sensor: s for s in sorted(evidence, key=lambda said: said.confidence)}
