@@ -128,7 +128,8 @@ def _get_incidents(call: ServiceCall) -> ServiceResponse:
         for incident in (*room.alarm.state.history, room.alarm.incident)
         if incident and call.data.get("incident_id", incident.id) == incident.id
     ]
-    found.sort(key=lambda pair: pair[1].epoch_s + pair[1].at_s, reverse=True)
+    # By age, since the wall clock may have jumped between two of them.
+    found.sort(key=lambda pair: pair[0].clock.now_s - pair[1].at_s)
     return {"incidents": [details(*pair) for pair in found[: call.data["limit"]]]}
 
 
