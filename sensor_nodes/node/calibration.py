@@ -20,6 +20,7 @@ from sensor_nodes.stream import Point, Recording, StreamInfo
 FORMAT_VERSION = 1
 ABANDONED_S = 180.0
 LONGEST_SPOT_S = 20.0
+_OPENING_S = 5.0
 MOST_SPOTS = 16
 _FRAME_S = 0.1
 _LEAST_RISE = 5.0
@@ -108,6 +109,10 @@ class Calibrator:
         heard: list[Delivery] = []
         self._heard = heard
         try:
+            # A node that has only just started may still be opening its source.
+            patience_s = now_s() + _OPENING_S
+            while not heard and now_s() < patience_s:  # noqa: ASYNC110
+                await asyncio.sleep(0.05)
             await asyncio.sleep(min(seconds, LONGEST_SPOT_S))
         finally:
             self._heard = None

@@ -38,7 +38,7 @@ async def test_a_running_node_is_calibrated_spot_by_spot(tmp_path):
     with LiveNode(tmp_path, FLOOR) as node:
         async with node.connect() as client:
             await client.health("floor", "ok")
-        command = await calibrate(node, "--seconds", "10")
+        command = await calibrate(node, "--seconds", "13")
         for number, (x_m, y_m) in enumerate(SPOTS_M, 1):
             await command.stdout.readuntil(b"to finish: ")
             command.stdin.write(f"{x_m},{y_m}\n".encode())
