@@ -89,8 +89,8 @@ async def _watch(node: NodeProcess, hours: float) -> None:
                 await socket.send_json({**message, "type": "ack"})
             sensor, uptime_s = message["sensor"], message["uptime_s"]
             done_h[sensor] = (uptime_s - first_s.setdefault(sensor, uptime_s)) / 3600
-            if min(done_h.values()) >= shown_h + hours / 8:
-                shown_h += hours / 8
+            if min(done_h.values()) >= shown_h + hours / 12:
+                shown_h += hours / 12
                 print(f"After {shown_h:4.1f} h: {_megabytes(node, 'VmRSS'):.0f} MB", flush=True)
                 if shown_h >= hours * 0.999:
                     print(f"At most: {_megabytes(node, 'VmHWM'):.0f} MB")
