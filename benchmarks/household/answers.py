@@ -33,11 +33,10 @@ def incidents(heard: Mapping[str, Heard], settings: Any = None) -> list[Incident
     a = alarm()
     room = a.RoomAlarm(settings)
     health = {State.OK: a.Health.OK, State.DEGRADED: a.Health.DEGRADED}
-    news: list[tuple[float, str, State | Observation]] = [
-        (now_s, name, item)
-        for name, said in heard.items()
-        for now_s, item in (*said.health, *said.observations)
-    ]
+    news: list[tuple[float, str, State | Observation]] = []
+    for name, said in heard.items():
+        news += [(now_s, name, state) for now_s, state in said.health]
+        news += [(now_s, name, seen) for now_s, seen in said.observations]
     sensors: dict[str, Any] = {}
     found: dict[str, Incident] = {}
 
@@ -58,8 +57,7 @@ def incidents(heard: Mapping[str, Heard], settings: Any = None) -> list[Incident
     for now_s, name, item in sorted(news, key=lambda new: new[0]):
         wait(now_s)
         if isinstance(item, State):
-            state = health.get(item, a.Health.FAILED)
-            sensors[name] = a.Sensor(name, name, state, *_traits(name))
+            sensors[name] = a.Sensor(name, name, health.get(item, a.Health.FAILED), *_traits(name))
             room.set_sensors(now_s, sensors.values())
             note(room.advance(now_s))
         else:

@@ -29,7 +29,7 @@ class Network:
 def scaling(features: Floats, *, furthest: float | None = None) -> Arrays:
     """`furthest` is in standard deviations. A network's answer beyond what it saw is a guess."""
     scale = {"centre": features.mean(axis=0), "spread": features.std(axis=0) + _LEAST_SPREAD}
-    return scale if furthest is None else {**scale, "furthest": np.float32([furthest])}
+    return scale if furthest is None else {**scale, "furthest": np.array([furthest], np.float32)}
 
 
 def _standard(features: Floats, scale: Arrays) -> Floats:

@@ -107,7 +107,7 @@ def thud_db(track: Track, frame: int) -> Vector:
 def _taper(length: int, share: float) -> Vector:
     """Tukey's window."""
     from_edge = 0.5 - np.abs(np.linspace(-0.5, 0.5, length))
-    return np.sin(np.pi * np.minimum(from_edge / share, 0.5)) ** 2
+    return np.asarray(np.sin(np.pi * np.minimum(from_edge / share, 0.5)) ** 2)
 
 
 @cache
