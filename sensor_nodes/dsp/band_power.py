@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from sensor_nodes.stream import Floats, Vector
@@ -47,7 +46,8 @@ class BandPower:
         self._dropped += start
         if not starts:
             return np.empty((0, self._bands))
-        frames = sliding_window_view(held, self._size)[starts]
+        shape = (len(held) - self._size + 1, self._size)
+        frames: Floats = np.ndarray(shape, held.dtype, held, 0, held.strides * 2)[starts]
         with np.errstate(invalid="ignore", over="ignore"):
             power = np.hstack([self._measure(frames, *group) for group in self._groups])
             total = power.sum(axis=1)

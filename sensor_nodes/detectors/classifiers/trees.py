@@ -71,20 +71,21 @@ def _round_down(thresholds: Vector) -> Vector:
 class Trees:
     def __init__(self, arrays: Arrays) -> None:
         self._arrays = arrays
+        self._features = arrays["feature"].astype(np.intp)
+        self._further = arrays["right"] - arrays["left"]
 
     def log_odds(self, features: Floats) -> Vector:
         """For each row of [events, features]. Uncalibrated: see `probability`."""
         a = self._arrays
         rows = np.atleast_2d(features).astype(np.float32)
-        events = np.arange(len(rows))[:, None]
-        nodes = np.tile(a["roots"], (len(rows), 1))
-        while True:
-            goes_left = rows[events, a["feature"][nodes]] <= a["threshold"][nodes]
-            steps = np.where(goes_left, a["left"][nodes], a["right"][nodes])
-            if not steps.any():
-                break
-            nodes += steps
-        leaves = a["value"][nodes].astype(np.float64)
+        leaves = np.empty((len(rows), len(a["roots"])))
+        for row, values in zip(rows, leaves, strict=True):
+            # Deciding every node at once is quicker than deciding those on the way, level by level.
+            steps = a["right"] - (row.take(self._features) <= a["threshold"]) * self._further
+            nodes = a["roots"].astype(np.intp)
+            while np.count_nonzero(onward := steps.take(nodes)):
+                nodes += onward
+            values[:] = a["value"].take(nodes)
         if "baseline" in a:
             return np.asarray(leaves.sum(axis=1) + a["baseline"])
         return logit(leaves.mean(axis=1))

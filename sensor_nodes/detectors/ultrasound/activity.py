@@ -1,5 +1,6 @@
 """Motion and walking, from the speed spectrum."""
 
+import math
 from collections import deque
 from collections.abc import Iterator
 
@@ -46,7 +47,8 @@ class Activity:
         ratio = rows[:, :DEAF]
         sums = (np.maximum(0, ratio - _CLEAR) @ _MOMENTS).tolist()
         # Faint side bands of a shaken tone are equal on both sides; an echo's never stay so.
-        lopsided = np.maximum(0, ratio - np.maximum(_CLEAR, 2.5 * ratio[:, _OPPOSITE])) @ _WIDTHS
+        mirrored = np.maximum(_CLEAR, 2.5 * ratio.take(_OPPOSITE, 1))
+        lopsided = np.maximum(0, ratio - mirrored) @ _WIDTHS
         for (amount, moment, pace, slow), moves, (deaf, time_s) in zip(
             sums,
             (lopsided > _LEAST_ECHO_M_S).tolist(),
@@ -66,9 +68,12 @@ class Activity:
     def _walking(self, time_s: float) -> Iterator[Observation]:
         if len(self._speeds_m_s) < _WALK_FRAMES:
             return
-        strides_m_s = np.array(self._speeds_m_s).reshape(-1, _STRIDE_FRAMES).sum(axis=1)
-        strides_m_s /= _STRIDE_FRAMES
-        onward_m_s = np.sort(strides_m_s * np.sign(strides_m_s.sum()))
+        speeds_m_s = list(self._speeds_m_s)
+        way = math.copysign(1 / _STRIDE_FRAMES, sum(speeds_m_s))
+        onward_m_s = sorted(
+            way * sum(speeds_m_s[first : first + _STRIDE_FRAMES])
+            for first in range(0, _WALK_FRAMES, _STRIDE_FRAMES)
+        )
         # A fall covers as much ground as a walk, but all of it in one or two strides' time.
         if onward_m_s[0] > _WALK_M_S and onward_m_s[-1] < 3 * onward_m_s[0]:
             self._walking_s = time_s

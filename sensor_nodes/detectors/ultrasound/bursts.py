@@ -65,8 +65,9 @@ class Bursts:
     def _extend(self, rows: Floats) -> Iterator[Burst]:
         self._last_s = float(rows[-1, TIME])
         self._rows.extend(rows)
+        clear = np.minimum(np.maximum(rows[:, :DEAF] / _CLEAR, 1), 30)
         # The logarithm makes breadth in speed count for more than loudness.
-        self._vigour.extend(np.log(np.clip(rows[:, :DEAF] / _CLEAR, 1, 30)) @ _WEIGHTS)
+        self._vigour.extend(np.log(clear) @ _WEIGHTS)
         margin = _APART + len(_SMOOTHING) // 2
         if (stop := self._vigour.end - margin) >= self._searched + _BATCH:
             vigour = self._vigour.between(self._searched - margin, self._vigour.end)

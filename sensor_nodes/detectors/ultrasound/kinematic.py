@@ -10,7 +10,7 @@ from sensor_nodes.detectors.model import Model
 from sensor_nodes.detectors.ultrasound.bursts import Burst, Bursts
 from sensor_nodes.detectors.ultrasound.features import SUMMARY, describe
 from sensor_nodes.detectors.ultrasound.judge import Verdict
-from sensor_nodes.detectors.ultrasound.network import Network
+from sensor_nodes.detectors.ultrasound.network import Network, both_ways
 from sensor_nodes.detectors.ultrasound.receiver import Chunk
 from sensor_nodes.stream import Floats
 
@@ -24,7 +24,8 @@ class Vote:
 
     def __call__(self, bursts: Floats, described: Floats) -> tuple[Floats, Floats]:
         """Each burst's mean log odds, and the short list of features that a node learns from."""
-        odds, hidden = zip(*(network(bursts) for network in self._networks), strict=True)
+        values = both_ways(bursts)
+        odds, hidden = zip(*(network(values) for network in self._networks), strict=True)
         scores = (sum(odds) + self._trees.log_odds(described)) / (NETWORKS + 1)
         return scores, np.hstack([described[:, :SUMMARY], hidden[0]])
 

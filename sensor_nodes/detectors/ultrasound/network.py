@@ -43,22 +43,28 @@ def gathered(values: Floats, layer: int) -> Floats:
     return np.concatenate([pairs[:, :-1], pairs[:, 1:]], axis=2)
 
 
+def both_ways(bursts: Floats) -> Floats:
+    """The inputs for [bursts, frames, columns], and then for their mirror images."""
+    frames = bursts[:, BEFORE - STEPS : BEFORE + STEPS, : DEAF + 1].astype(np.float32)
+    steps = (frames[:, ::2] + frames[:, 1::2]) / 2
+    return inputs(np.concatenate([steps, mirrored(steps)]))
+
+
 class Network:
     def __init__(self, arrays: Arrays) -> None:
         self._layers = [
             (arrays[f"weights{at}"], arrays[f"biases{at}"]) for at in range(len(SHAPES))
         ]
 
-    def __call__(self, bursts: Floats) -> tuple[Floats, Floats]:
-        """Of [bursts, frames, columns]: the log odds, and the last hidden layer.
+    def __call__(self, values: Floats) -> tuple[Floats, Floats]:
+        """Of what `both_ways` gives: the log odds, and the last hidden layer.
 
         Both are the mean over a burst and its mirror image.
         """
-        frames = bursts[:, BEFORE - STEPS : BEFORE + STEPS, : DEAF + 1].astype(np.float32)
-        steps = (frames[:, ::2] + frames[:, 1::2]) / 2
-        values = inputs(np.concatenate([steps, mirrored(steps)]))
         for layer, (weights, biases) in enumerate(self._layers[:-1]):
-            values = np.maximum(0, gathered(values, layer) @ weights + biases)
-        hidden = values.reshape(2, len(bursts), WIDTH).mean(axis=0)
+            seen = gathered(values, layer)
+            flat = seen.reshape(-1, len(weights)) @ weights + biases
+            values = np.maximum(0, flat).reshape(len(seen), -1, WIDTH)
+        hidden = values.reshape(2, -1, WIDTH).mean(axis=0)
         weights, biases = self._layers[-1]
         return (hidden @ weights + biases)[:, 0], hidden

@@ -5,6 +5,8 @@ clap or a click fills the band. It does not last, where a fan or another room's 
 two sides are unrelated, where a tone that is faded, cut or shaken gets mirrored side bands.
 """
 
+import math
+
 import numpy as np
 from scipy import fft
 
@@ -79,33 +81,35 @@ class SpeedSpectrum:
         if abs(chunk.carrier_hz - self._carrier_hz) > 50:
             self._tune(chunk.carrier_hz)
         line = frames @ self._fit
-        spectra = (fft.fft(frames * self._window) - line @ self._line_spectra)[:, self._sides]
+        spectra = (fft.fft(frames * self._window) - line @ self._line_spectra).take(self._sides, 1)
         carrier, change = (line.real**2 + line.imag**2).T
+        loudest = max(carrier.tolist())
         power, spill = _unmirrored(spectra)
-        power = power @ self._shares
+        power = (power.reshape(-1, _BINS) @ self._shares).reshape(len(frames), 2, -1)
         # A change of the carrier's level or phase, if abrupt, splatters as 1/f.
-        abrupt = np.where(change > 0.1 * carrier, change, 0)
+        abrupt = change * (change > 0.1 * carrier)
         spill = (spill + abrupt[:, None] * self._splatter) @ self._shares
 
         for first in range(0, len(power), CHUNK // HOP):
             group = power[first : first + CHUNK // HOP]
             self.background.add(group.sum(axis=0).ravel() / len(group))
         floor = self.background.level.reshape(2, -1) * _QUANTILE_BIAS
-        floor = np.maximum(floor, _PUREST * carrier.max() + 1e-200)
-        usual = np.exp(np.log(floor[:, BANDS:]).sum() / floor[:, BANDS:].size)
+        floor = np.maximum(floor, _PUREST * loudest + 1e-200)
+        usual = math.exp(np.log(floor[:, BANDS:]).sum() / floor[:, BANDS:].size)
         guard = np.exp(
             np.log(power[:, :, BANDS:] + 1e-200).sum(axis=(1, 2)) / floor[:, BANDS:].size
         )
         floor = np.maximum(floor[:, :BANDS], 0.9 * usual)
-        if (dropped := guard.max() / usual) < 0.3:
-            floor = np.maximum(floor * dropped, _PUREST * carrier.max() + 1e-200)
+        most_guard = max(guard.tolist())
+        if (dropped := most_guard / usual) < 0.3:
+            floor = np.maximum(floor * dropped, _PUREST * loudest + 1e-200)
         added = np.maximum(0, 1.5 * guard - 2 * usual)[:, None] + spill[:, :BANDS]
         noise = floor + added[:, None]
         rows[:, :DEAF] = (power[:, :, :BANDS] / noise).reshape(len(rows), DEAF)
         rows[:, DEAF] = np.minimum(1, np.log10(1 + added[:, BANDS // 3] / usual) * (10 / _DEAF_DB))
         rows[:, TIME] = times_s
-        ratio = carrier.max() / min(usual, guard.max()) * _BIN_HZ / _REFERENCE_BIN_HZ
-        self.carrier_to_noise_db = 10 * float(np.log10(ratio))
+        ratio = loudest / min(usual, most_guard) * _BIN_HZ / _REFERENCE_BIN_HZ
+        self.carrier_to_noise_db = 10 * math.log10(max(ratio, 1e-300))
         return rows
 
     def _tune(self, carrier_hz: float) -> None:
@@ -131,7 +135,7 @@ def _unmirrored(spectra: Complex) -> tuple[Floats, Floats]:
     total: Vector = power[:, :, _FIRST_ECHO_BIN:].sum(axis=(1, 2)) / 2
     mirrored = np.abs(product) > _MIRRORED * total
     spill = np.zeros(upper.shape)
-    if mirrored.any():
+    if np.count_nonzero(mirrored):
         way = (product[mirrored] / np.abs(product[mirrored]))[:, None]
         rest = np.abs(upper[mirrored] - way * lower[mirrored].conj()) ** 2 / 2
         spill[mirrored] = 0.03 * power[mirrored].min(axis=1)
