@@ -13,7 +13,7 @@ from homeassistant.util.file import write_utf8_file
 from .const import DOMAIN, LOGGER
 
 BUNDLED = Path(__file__).parent / "bundled_blueprints"
-"""Filled from the repository's blueprints/ by script/release and script/install-integration."""
+"""Inside the integration, because HACS installs no other folder."""
 
 
 async def async_install_blueprints(hass: HomeAssistant) -> None:

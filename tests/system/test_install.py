@@ -99,34 +99,8 @@ async def test_the_installed_node_runs(installed, tmp_path):
         assert node.stop() == 0
 
 
-def test_the_zip_is_laid_out_for_hacs(release):
-    hacs = json.loads((ROOT / "hacs.json").read_text())
-    with zipfile.ZipFile(release / hacs["filename"]) as archive:
+def test_the_zip_holds_the_whole_integration(release):
+    with zipfile.ZipFile(release / "fall_detect.zip") as archive:
         assert json.loads(archive.read("manifest.json"))["domain"] == "fall_detect"
         assert "translations/en.json" in archive.namelist()
         assert b"domain: automation" in archive.read("bundled_blueprints/call_for_help.yaml")
-
-
-def test_one_command_installs_and_updates_the_integration(tmp_path):
-    clone, config = tmp_path / "a clone", tmp_path / "home assistant"
-    for part in ("script", "custom_components"):
-        shutil.copytree(ROOT / part, clone / part)
-    blueprint = "blueprints/automation/fall_detect/alert.yaml"
-    (clone / blueprint).parent.mkdir(parents=True)
-    (clone / blueprint).write_text("shipped")
-    script = clone / "script" / "install-integration"
-    config.mkdir()
-    assert "holds no configuration.yaml" in run(script, config, status=2)
-
-    (config / "configuration.yaml").touch()
-    run(script, config.name, cwd=tmp_path)
-    target = config / "custom_components" / "fall_detect"
-    assert (config / blueprint).read_text() == "shipped"
-    assert (target / "bundled_blueprints" / "alert.yaml").read_text() == "shipped"
-    (target / "outdated.py").touch()
-    (config / blueprint).write_text("edited")
-    assert "Kept" in run(script, config)
-
-    assert (target / "manifest.json").exists()
-    assert not [*target.glob("outdated.py"), *target.rglob("__pycache__"), *config.glob(".*")]
-    assert (config / blueprint).read_text() == "edited"
