@@ -62,6 +62,10 @@ class Source(ABC):
         """The health for one of the sensors that share this source."""
         return self.health()
 
+    def proved_age_s(self) -> float | None:
+        """How long ago its microphone last heard its own speaker. None: never, or it has none."""
+        return None
+
     def controls(self) -> Sequence[Control]:
         return ()
 
