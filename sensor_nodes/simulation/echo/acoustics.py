@@ -48,6 +48,10 @@ class Acoustics:
     """What furniture takes from the direct and floor paths, each way."""
     blocked_below_m: float = 1.0
     """Points above this height look over that furniture."""
+    diffuse: float = 0.0
+    """Late reverberation, which meets a body from all sides, against the direct sound at 1 m."""
+    twice: float = 0.0
+    """The share of the echo that meets the body again, and so carries the sum of two shifts."""
 
     @property
     def noise_per_hz(self) -> float:

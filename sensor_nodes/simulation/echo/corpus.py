@@ -13,6 +13,7 @@ from numpy.random import Generator
 from scipy.ndimage import gaussian_filter1d
 
 from sensor_nodes.simulation.echo.disturbances import add_at, burst, clatter, silence, unsteady_tone
+from sensor_nodes.simulation.echo.radar import Doppler, measured_echo
 from sensor_nodes.simulation.echo.trials import (
     Site,
     Take,
@@ -41,7 +42,7 @@ _TELLINGS: dict[Activity | None, float] = {
     **dict.fromkeys((A.DROP_ONTO_BED, A.DROP_ONTO_SOFA, A.SIT_DOWN_HARD), 5),
     A.PET_JUMP: 4,
     **dict.fromkeys((A.SLAM_DOOR, A.TOPPLE_CHAIR), 6),
-    **dict.fromkeys((A.PICK_UP, A.SIT_ON_FLOOR, A.STAND_UP), 2),
+    **dict.fromkeys((A.PICK_UP, A.SIT_DOWN, A.SIT_ON_FLOOR, A.STAND_UP), 2),
     **dict.fromkeys((A.WASHING_MACHINE, A.GET_UP, A.STRUGGLE, A.STAMP, A.HEEL_DROP), 0.5),
     A.TELEVISION: 0,
     None: 3,
@@ -113,6 +114,32 @@ def departures(*, count: int, seed: int) -> Iterator[Lesson]:
         yield Lesson(_disturbed(take, rng), site, A.WALK, PROCEDURAL)
 
 
+def measured(doppler: Doppler, rng: Generator) -> Lesson:
+    """A real movement, as a quicker or slower person would make it in another room."""
+    site, pace = _varied_site(rng), np.exp(rng.uniform(-0.15, 0.15))
+    doppler = replace(
+        doppler,
+        power=doppler.power * 10 ** (rng.uniform(-5, 8) / 10),
+        speeds_m_s=doppler.speeds_m_s * pace * rng.uniform(0.95, 1.05),
+        rate_hz=doppler.rate_hz * pace,
+    )
+    walks = doppler.activity == "walk"
+    start_s = rng.uniform(3.5, 4.5) if walks else rng.uniform(1, 2.2)
+    fall_s = start_s + doppler.fastest_s + 0.3 if doppler.is_fall else None
+    take = alone = Take([], 2 * start_s + doppler.duration_s, fall_s)
+    if not walks and rng.random() < 0.2:
+        take = _after_a_walk(take, site, rng, points=10)
+    echo = measured_echo(
+        doppler,
+        rng,
+        carrier_hz=site.acoustics.carrier_hz,
+        start_s=start_s + take.duration_s - alone.duration_s,
+        duration_s=take.duration_s,
+    )
+    take = _disturbed(replace(take, measured=echo), rng)
+    return Lesson(take, site, doppler.activity, doppler.subject)
+
+
 def _briskness(trial: Trial) -> float:
     trunk_m = trial.joints_m[:, :4].mean(axis=1)
     return 0.3 + min(1.5, float(np.linalg.norm(trunk_m[8:] - trunk_m[:-8], axis=1).max()) * 4) ** 2
@@ -135,6 +162,8 @@ def _varied_site(rng: Generator) -> Site:
         flutter=rng.uniform(0, 0.25) * (rng.random() < 0.7),
         blocked_db=rng.uniform(3, 12) * (rng.random() < 0.15),
         blocked_below_m=rng.uniform(0.6, 2),
+        diffuse=rng.uniform(0, 0.25) * (rng.random() < 0.3),
+        twice=rng.uniform(0, 0.5) * (rng.random() < 0.25),
     )
     return replace(site, acoustics=acoustics)
 
@@ -266,7 +295,8 @@ def _glinting(
 
 def _disturbed(take: Take, rng: Generator) -> Take:
     """Some get other sound or an unsteady tone, and some end abruptly, as clips and streams do."""
-    chance, length_s = 0.08 if take.moving else 0.6, take.duration_s
+    empty = not take.moving and take.measured is None
+    chance, length_s = 0.6 if empty else 0.08, take.duration_s
     sound = take.sound if rng.random() < 0.5 else None
     if take.fall_s and take.sound is None and rng.random() < 0.3:
         sound = silence(length_s)

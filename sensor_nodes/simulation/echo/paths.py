@@ -13,6 +13,8 @@ _NEAREST_M = 0.3
 _FAR_MIRRORS = 5
 _FAR_MIRRORS_A_POINT = 3
 _FLUTTER_M = 0.02
+_ROUND_TRIP = 30, 90
+"""Baseband samples: 5 to 15 m."""
 _FRAMES_AT_ONCE = 32
 """So that the work stays in the processor's cache."""
 
@@ -40,7 +42,19 @@ def echo(track: Track, acoustics: Acoustics, rng: np.random.Generator) -> NDArra
         imag = np.einsum("sflp,sflp->sfp", gain, np.sin(angle))
         samples.real[rows] = np.einsum("sfp,sfp->fs", real + imag, real - imag)
         samples.imag[rows] = 2 * np.einsum("sfp,sfp->fs", real, imag)
-    return samples.ravel()
+    return _met_twice(samples.ravel(), acoustics.twice, rng)
+
+
+def _met_twice(
+    samples: NDArray[np.complex64], share: float, rng: np.random.Generator
+) -> NDArray[np.complex64]:
+    """Adds the echo as it comes back from a wall, shifted once more by either side of the body."""
+    if not share:
+        return samples
+    late = np.roll(samples, rng.integers(*_ROUND_TRIP))
+    turn = late / (np.abs(late) + np.float32(1e-12))
+    other_way = np.roll(turn, rng.integers(*_ROUND_TRIP)).conj()
+    return np.asarray(samples * (1 + share * (turn + other_way) / 2**0.5), np.complex64)
 
 
 def _mirrors(acoustics: Acoustics) -> tuple[Floats, Floats, Floats]:
@@ -79,6 +93,11 @@ def _legs(track: Track, acoustics: Acoustics, rng: np.random.Generator) -> tuple
     if acoustics.blocked_db:
         hidden = np.clip((acoustics.blocked_below_m - points_m[2]) / 0.3 + 0.5, 0, 1)
         gains[:, :2] *= 10 ** (-acoustics.blocked_db / 20 * hidden[:, None])
+    if acoustics.diffuse:
+        ways = rng.normal(size=(3, 1, count)).astype(np.float32)
+        along_m = (points_m * ways).sum(axis=0) / np.linalg.norm(ways, axis=0)
+        ranges_m = np.concatenate([ranges_m, along_m[:, None]], axis=1)
+        gains = np.concatenate([gains, np.full_like(gains[:, :1], acoustics.diffuse)], axis=1)
     level = _ECHO_SCALE * 10 ** (acoustics.echo_db / 20)
     sizes = level * np.sqrt(track.areas_m2 * rng.lognormal(-0.125, 0.5, count))
     gains *= np.sqrt(np.outer(track.presence, sizes)).astype(np.float32)[:, None]

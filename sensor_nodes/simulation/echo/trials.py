@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from sensor_nodes.dsp.baseband import Complex
 from sensor_nodes.simulation.echo.acoustics import BASEBAND_HZ, Acoustics, draw_acoustics
-from sensor_nodes.simulation.echo.disturbances import knocks
+from sensor_nodes.simulation.echo.disturbances import add_at, knocks
 from sensor_nodes.simulation.echo.rig import EchoRig
 from sensor_nodes.simulation.motion import recorded
 from sensor_nodes.simulation.motion.scene import tracks
@@ -54,6 +54,19 @@ class Take:
     sound: Complex | None = None
     tone: Complex | None = None
     """Both as `EchoRig.render` takes them."""
+    measured: Complex | None = None
+    """An echo that comes from a recording, not from `moving`. At baseband."""
+
+    def added(self) -> Complex | None:
+        """All that is heard besides the tone and the echo of `moving`."""
+        if self.measured is None:
+            return self.sound
+        added = self.measured.copy()
+        if self.tone is not None:
+            added[: len(self.tone)] *= self.tone[: len(added)]
+        if self.sound is not None:
+            add_at(added, 0, self.sound)
+        return added
 
 
 def draw_site(rng: Generator, distance_m: float) -> Site:
@@ -125,7 +138,7 @@ def _moved(track: Track, from_m: Point, to_m: Point, turn: float) -> Track:
 def hear(take: Take, site: Site, *, seed: int, rate_hz: float | None = None) -> Recording:
     """As a plain recording: its `info` does not say where the carrier is."""
     rig = EchoRig(site.room, seed=seed, rate_hz=rate_hz, acoustics=site.acoustics)
-    samples = rig.render(take.moving, take.duration_s, tone=take.tone, sound=take.sound)
+    samples = rig.render(take.moving, take.duration_s, tone=take.tone, sound=take.added())
     return Recording(replace(rig.info, carrier_hz=None), samples)
 
 
@@ -135,4 +148,4 @@ def hear_baseband(take: Take, site: Site, *, seed: int) -> Complex:
     rig = EchoRig(site.room, seed=seed, acoustics=site.acoustics)
     hiss = (np.random.default_rng(seed).random(2 * count) - 0.5).view(complex)
     hiss *= math.sqrt(6 * site.acoustics.noise_per_hz * BASEBAND_HZ)
-    return np.asarray(hiss + rig.baseband(take.moving, count, take.tone, take.sound))
+    return np.asarray(hiss + rig.baseband(take.moving, count, take.tone, take.added()))

@@ -23,9 +23,9 @@ def spectrum(samples, rate_hz=48_000, window="hamming"):
     return signal.welch(samples[:, 0], rate_hz, window, round(0.4 * rate_hz), scaling="spectrum")
 
 
-def approach(from_m, speed_m_s, acoustics=OPEN_AIR, rate_hz=48_000):
+def approach(from_m, speed_m_s, acoustics=OPEN_AIR, rate_hz=48_000, seed=1):
     points_m = np.array([2, from_m, 1]) - np.outer(np.arange(81) / 100, [0, speed_m_s, 0])
-    rig = EchoRig(ROOM, seed=1, rate_hz=rate_hz, acoustics=acoustics, carrier=False, noise=False)
+    rig = EchoRig(ROOM, seed=seed, rate_hz=rate_hz, acoustics=acoustics, carrier=False, noise=False)
     return rig.render([Track(0, 100, points_m[:, None], np.array([0.1]))], 0.8)
 
 
@@ -74,3 +74,14 @@ def test_training_lessons_hold_their_fall_and_need_no_recorded_motion():
     for lesson in taught:
         assert (lesson.take.fall_s or 0) < lesson.take.duration_s
         assert np.isfinite(hear_baseband(lesson.take, lesson.site, seed=1)).all()
+
+
+def test_reverberation_brings_echo_at_other_speeds():
+    def share(speed_m_s, **acoustics):
+        echoes = [approach(3, 1, replace(OPEN_AIR, **acoustics), seed=seed) for seed in range(6)]
+        freqs_hz, power = spectrum(np.concatenate(echoes), window="hann")
+        return power[np.abs(freqs_hz - 20_000 - 117 * speed_m_s) < 10].sum() / power.sum()
+
+    assert share(1) > 0.9
+    assert share(2, twice=0.5) == pytest.approx(0.1, abs=0.025)
+    assert share(1, diffuse=0.25) < 0.7
