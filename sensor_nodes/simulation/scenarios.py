@@ -101,6 +101,8 @@ SCENARIOS: dict[str, Scenario] = {
     "fall_and_visitor": _visitor_comes,
     "walk_shuffling": partial(_walk_with, Gait.SHUFFLE),
     "walk_with_stick": partial(_walk_with, Gait.STICK),
+    "walk_limping": partial(_walk_with, Gait.LIMP),
+    "walk_with_rollator": partial(_walk_with, Gait.ROLLATOR),
     "two_people": _two_people,
     **{activity.value: partial(_alone, activity) for activity in Activity},
 }

@@ -1,6 +1,7 @@
 """Draws rooms and people, and strings activities together into a story."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -57,8 +58,16 @@ def draw_room(seed: int, *, surface: Surface | None = None, size_m: Point = ROOM
 
 
 def draw_person(rng: np.random.Generator, *, gait: Gait | None = None) -> Body:
-    """An older adult."""
-    gait = gait or list(Gait)[rng.choice(len(Gait), p=(0.6, 0.2, 0.2))]
+    """An older adult, who limps or pushes a rollator only if `gait` says so."""
+    if gait is Gait.LIMP:
+        # In the Gait Keepers' limps, the long step takes 1.3 to 2.8 times as long as the short one.
+        body = draw_person(rng, gait=Gait.STICK)
+        return replace(body, gait=gait, step_s=rng.uniform(0.52, 0.95), limp=rng.uniform(0.13, 0.4))
+    if gait is Gait.ROLLATOR:
+        return replace(
+            draw_person(rng, gait=Gait.SHUFFLE), gait=gait, step_s=rng.uniform(0.65, 1.1)
+        )
+    gait = gait or (Gait.NORMAL, Gait.SHUFFLE, Gait.STICK)[rng.choice(3, p=(0.6, 0.2, 0.2))]
     height_m = rng.uniform(1.5, 1.85)
     step_m, step_s = {
         Gait.NORMAL: (rng.uniform(0.48, 0.7), rng.uniform(0.5, 0.68)),

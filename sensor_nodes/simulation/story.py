@@ -58,6 +58,8 @@ class Gait(StrEnum):
     NORMAL = "normal"
     SHUFFLE = "shuffle"
     STICK = "stick"
+    LIMP = "limp"
+    ROLLATOR = "rollator"
 
 
 class Surface(StrEnum):
@@ -75,6 +77,8 @@ class Body:
     step_m: float
     step_s: float
     gait: Gait = Gait.NORMAL
+    limp: float = 0.0
+    """Every other step takes this share of `step_s` longer, and the next that much less."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -135,6 +139,7 @@ def footfalls(walk: Action) -> list[tuple[float, Point]]:
         aside_m = (-1) ** step * 0.05 * walk.body.height_m + rng.normal(0, 0.015)
         x_m = x0 + (x1 - x0) * along - aside_m * math.sin(heading)
         y_m = y0 + (y1 - y0) * along + aside_m * math.cos(heading)
-        time_s = walk.start_s + walk.duration_s * (step + rng.normal(0, 0.04)) / count
+        early = walk.body.limp * ((count - step) % 2)
+        time_s = walk.start_s + walk.duration_s * (step - early + rng.normal(0, 0.04)) / count
         landings.append((time_s, (x_m, y_m)))
     return landings

@@ -2,25 +2,50 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from sensor_nodes.simulation.floor.forces import Blow, Contact, Load, landing_speed_m_s
 from sensor_nodes.simulation.floor.limbs import BENT_LEGS, HAND, HEELS, HIP, KNEE, LEG, Mover, Part
 from sensor_nodes.simulation.story import Gait, footfalls
+from sensor_nodes.stream import Point
+
+_VIGOUR = {
+    Gait.NORMAL: 1.0,
+    Gait.LIMP: 0.8,
+    Gait.STICK: 0.75,
+    Gait.ROLLATOR: 0.55,
+    Gait.SHUFFLE: 0.45,
+}
 
 
 def walk(who: Mover) -> Iterator[Load]:
     gait = who.body.gait
-    vigour = {Gait.NORMAL: 1.0, Gait.STICK: 0.75, Gait.SHUFFLE: 0.45}[gait]
     (x0, y0), (x1, y1) = who.action.start_m, who.action.end_m
     heading = math.atan2(y1 - y0, x1 - x0)
-    for count, (time_s, at_m) in enumerate(footfalls(who.action)):
-        yield from who.step(time_s, at_m, vigour)
+    landings = footfalls(who.action)
+    for count, (time_s, at_m) in enumerate(landings):
+        # The sound foot comes down early and hard, to spare the sore one.
+        hurried = 1 if (len(landings) - count) % 2 == 0 else -1
+        yield from who.step(time_s, at_m, _VIGOUR[gait] * (1 + hurried * who.body.limp))
         if gait is Gait.SHUFFLE:
             yield who.rub(Contact.FOOT, time_s - 0.15, at_m, who.between(0.15, 0.25))
         if gait is Gait.STICK and count % 2:
             tip_m = (at_m[0] + 0.3 * math.sin(heading), at_m[1] - 0.3 * math.cos(heading))
             tip_s = time_s - who.between(0.02, 0.15)
             yield Blow(tip_s, tip_m, Contact.STICK, who.about(0.008), 0.5, who.about(0.6), 0.3)
+        if gait is Gait.ROLLATOR:
+            wheels_m = (at_m[0] + 0.4 * math.cos(heading), at_m[1] + 0.4 * math.sin(heading))
+            yield from _roll(who, time_s, wheels_m)
+
+
+def _roll(who: Mover, until_s: float, at_m: Point) -> Iterator[Load]:
+    """For one step, a rollator's wheels rumble, and now and then click over a joint."""
+    step_s = who.body.step_s
+    rumble = who.rub(Contact.STICK, until_s - step_s, at_m, 1.2 * step_s)
+    yield replace(rumble, rms_n=0.3 * rumble.rms_n)
+    if who.chance(0.35):
+        click_s = until_s - who.between(0, step_s)
+        yield Blow(click_s, at_m, Contact.STICK, who.about(0.008), 1.0, who.about(0.1), 0.3)
 
 
 def struggle(who: Mover) -> Iterator[Load]:

@@ -27,7 +27,7 @@ def walking(walk: Action, times_s: Vector, rng: np.random.Generator) -> Floats:
     vigour = np.clip(pace / pace.max() * 1.2, 0, 1)
     step_m = math.dist(walk.start_m, walk.end_m) / total
     swing = math.degrees(math.asin(min(0.6, step_m / walk.body.height_m)))
-    shuffles = walk.body.gait is Gait.SHUFFLE
+    shuffles = walk.body.gait in (Gait.SHUFFLE, Gait.ROLLATOR)
     knee = rng.uniform(15, 30) if shuffles else rng.uniform(40, 60)
     arm = swing * rng.uniform(0.1, 0.4 if shuffles else 1)
     field = {name: np.full(len(steps), float(at)) for name, at in STANDING._asdict().items()}
@@ -40,6 +40,9 @@ def walking(walk: Action, times_s: Vector, rng: np.random.Generator) -> Floats:
         field[f"{side}_arm"] = -arm * vigour * np.cos(phase)
         field[f"{side}_forearm"] = 10 + 1.4 * field[f"{side}_arm"]
     if walk.body.gait is Gait.STICK:
+        field["right_forearm"] += 50
+    if walk.body.gait is Gait.ROLLATOR:
+        field["left_forearm"] += 50
         field["right_forearm"] += 50
     field["trunk"] += vigour * rng.uniform(2, 15)
     field["roll"] += vigour * rng.uniform(1, 3) * np.sin(np.pi * steps)

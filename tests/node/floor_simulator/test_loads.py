@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from sensor_nodes.simulation.floor.forces import GRAVITY_M_S2, Blow, Contact, Shift
+from sensor_nodes.simulation.floor.forces import GRAVITY_M_S2, Blow, Contact, Scrape, Shift
 from sensor_nodes.simulation.floor.loads import loads
 from sensor_nodes.simulation.scenarios import tell
 from sensor_nodes.simulation.stage import DOORS, OBJECTS, draw_room
@@ -65,12 +65,30 @@ def test_a_fall_lifts_the_weight_and_ends_with_all_of_it_on_the_floor(activity):
     assert sum(shift.weight_n for shift in shifts) == pytest.approx(0, abs=1e-6)
 
 
-@pytest.mark.parametrize("scenario", ["walk", "walk_shuffling", "walk_with_stick", "pet_walk"])
+@pytest.mark.parametrize(
+    "scenario",
+    ["walk", "walk_shuffling", "walk_with_stick", "walk_limping", "walk_with_rollator", "pet_walk"],
+)
 def test_feet_land_where_every_other_rig_has_them(scenario):
     action = action_of(scenario)
     assert set(footfalls(action)) <= {(blow.start_s, blow.at_m) for blow in blows(action)}
     has_stick = any(blow.contact is Contact.STICK for blow in blows(action))
-    assert has_stick == (action.body.gait == "stick")
+    assert has_stick == (action.body.gait == "stick") or action.body.gait == "rollator"
+
+
+def test_a_limp_alternates_long_steps_with_short_ones_that_land_harder():
+    action = action_of("walk_limping")
+    times_s = [time_s for time_s, _ in footfalls(action)]
+    heels = {blow.start_s: blow.speed_m_s for blow in blows(action)}
+    gaps_s, speeds_m_s = np.diff(times_s)[::-1], [heels[time_s] for time_s in times_s[::-1]]
+    assert gaps_s[::2].min() > 1.1 * gaps_s[1::2].max()
+    assert np.mean(speeds_m_s[1::2]) > np.mean(speeds_m_s[::2])
+
+
+def test_a_rollator_rumbles_for_the_whole_walk():
+    action = action_of("walk_with_rollator")
+    rumbles = [load for load in loads(action, Surface.TIMBER) if isinstance(load, Scrape)]
+    assert sum(rumble.duration_s for rumble in rumbles) >= action.duration_s
 
 
 def test_carpet_softens_a_pan_far_more_than_a_hip():
