@@ -7,8 +7,8 @@ with Geophones". The other conditions keep struggling, pets and visitors from me
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
-from statistics import fmean, median_low
+from itertools import pairwise, takewhile
+from statistics import fmean, linear_regression, median, median_low
 
 from .observation import Kind, Observation, Point
 
@@ -24,16 +24,23 @@ IN_PLACE_M = 0.9
 ARRIVAL_M = 0.85
 SLOWEST_ARRIVAL_S = 1.0
 APPROACH_M = 0.55
+LEAP_M = 1.5
 PAUSE_S = 2.0
+LOOK_BACK_STEPS = 16
+"""Enough for the shortest shuffle to make its progress."""
 CADENCE_S = (0.38, 1.5)
+LONGEST_LIMP_S = 1.7
 PATTER_S = 0.32
 UNEVEN = 0.3
+UNEVEN_CYCLE = 0.2
+"""Stricter, since chance repeats a pattern of several gaps more easily than one gap."""
 SURE_STEP = 0.78
 """A detector that catches every other paw makes a pet seem slow, but is unsure of those steps."""
 HOLD_S = 2.0
 """How long after a walk's deciding step other steps may still speak against it."""
 SAME_THUD_S = 0.3
 IN_STEP = 0.1
+ON_THE_WAY_M = 0.55
 SUSTAINED_S = 3.5
 WALKING_GAP_S = 3.5
 
@@ -133,7 +140,8 @@ def _reach_m(track: Sequence[Observation], steps: Sequence[Observation], spot_m:
 
 
 def _begins_elsewhere(track: Sequence[Observation], spot_m: Point, reach_m: float) -> bool:
-    if len(track) >= 3 and not any(step.trusted_m for step in track[:3]) and _paced(track[:3]):
+    unplaced = list(takewhile(lambda step: step.trusted_m is None, track))
+    if len(unplaced) >= 3 and (_even(_gaps_s(unplaced[:3])) or _may_walk(unplaced[:4])):
         return True
     distances_m = [_distance_m(step, spot_m) for step in track]
     if distances_m[0] > reach_m:
@@ -154,17 +162,50 @@ def _approach(track: Sequence[Observation], spot_m: Point) -> list[Observation]:
         run = list(track[first : first + 4])
         distances_m = [_distance_m(step, spot_m) for step in run]
         closing = all(far_m > near_m > 0 for far_m, near_m in pairwise(distances_m))
-        if closing and distances_m[0] - distances_m[-1] >= APPROACH_M and _paced(run):
+        if closing and distances_m[0] - distances_m[-1] >= APPROACH_M and _may_walk(run):
             return run
     return []
 
 
+def _gaps_s(steps: Sequence[Observation]) -> list[float]:
+    return [b.at_s - a.at_s for a, b in pairwise(steps)]
+
+
 def _paced(steps: Sequence[Observation]) -> bool:
+    """Surely a human's: even, or twice through a limp's two beats or a walking aid's three."""
+    gaps_s = _gaps_s(steps)
+    return _even(gaps_s) or any(len(gaps_s) >= 2 * n and _cycle_s(gaps_s, n) for n in (2, 3))
+
+
+def _may_walk(steps: Sequence[Observation]) -> bool:
+    """Enough to suspect somebody else: four steps are too few to show a pattern twice."""
+    gaps_s = _gaps_s(steps)
+    return len(gaps_s) >= 3 and (_even(gaps_s) or bool(_cycle_s(gaps_s, 2)))
+
+
+def _cycle_s(gaps_s: Sequence[float], beats: int) -> tuple[float, ...]:
+    """The gaps that repeat every `beats` steps at a human cadence. Empty if none do."""
+    if len(gaps_s) < beats:
+        return ()
+    cycle_s = tuple(median(gaps_s[beat::beats]) for beat in range(beats))
+    step_s = fmean(cycle_s)
+    odd = sum(
+        abs(gap_s - cycle_s[index % beats]) > UNEVEN_CYCLE * step_s
+        for index, gap_s in enumerate(gaps_s)
+    )
+    human = CADENCE_S[0] <= step_s <= CADENCE_S[1] and max(cycle_s) <= LONGEST_LIMP_S
+    return cycle_s if human and min(cycle_s) >= PATTER_S and odd <= len(gaps_s) // 6 else ()
+
+
+def _even(gaps_s: Sequence[float]) -> bool:
     """At a human cadence, and evenly. A missed step doubles a gap."""
-    gaps_s = [b.at_s - a.at_s for a, b in pairwise(steps)]
     usual_s = median_low(gaps_s)
     odd = sum(
-        gap_s < PATTER_S or min(abs(gap_s / usual_s - 1), abs(gap_s / usual_s - 2)) > UNEVEN
+        gap_s < PATTER_S
+        or (
+            (abs(gap_s / usual_s - 1) > UNEVEN or gap_s > LONGEST_LIMP_S)
+            and abs(gap_s / usual_s - 2) > UNEVEN
+        )
         for gap_s in gaps_s
         if usual_s
     )
@@ -183,7 +224,7 @@ def _led_away_s(
             continue
         starts = [
             placed[start]
-            for start in range(max(0, end - 10), end - 1)
+            for start in range(max(0, end - LOOK_BACK_STEPS), end - 1)
             if distances_m[start] <= min(reach_m, distances_m[end] - PROGRESS_M)
         ]
         if not starts:
@@ -191,8 +232,11 @@ def _led_away_s(
         walk = [step for step in steps if starts[-1].at_s <= step.at_s <= last.at_s + HOLD_S]
         human = _paced(walk) and fmean(step.confidence for step in walk) >= SURE_STEP
         after = [step for step in walk if step.at_s > last.at_s and step.trusted_m]
-        stays_away = all(_distance_m(step, spot_m) > IN_PLACE_M for step in after)
-        got_up = human and _got_up([s for s in walk if s.at_s <= last.at_s], knocks, spot_m)
+        onward_m = [*distances_m[end - 1 : end + 1], *(_distance_m(s, spot_m) for s in after)]
+        # Somebody who comes in during a struggle seems to leap away from it, and then nears it.
+        nears = onward_m[-1] < onward_m[0] or onward_m[1] - onward_m[0] > LEAP_M
+        stays_away = not nears and min(onward_m[1:]) > IN_PLACE_M
+        got_up = human and _got_up(walk, knocks, spot_m)
         if got_up and stays_away and _left_the_thuds(last, steps, starts[-1].at_s):
             return last.at_s
     return None
@@ -202,23 +246,44 @@ def _got_up(walk: Sequence[Observation], knocks: Sequence[Observation], spot_m: 
     """Whether two thuds at the body came first. Nobody gets up without touching the floor.
 
     A walk without them is somebody else's, whose coming a machine may have drowned. Knocks that
-    keep the walk's pace, also across one missed step, are its own first steps.
+    keep the walk's pace, also across one missed step, or its course, are its own first steps.
     """
-    usual_s = max(CADENCE_S[0], median_low(b.at_s - a.at_s for a, b in pairwise(walk)))
-    first_s = walk[-1].at_s
+    paces_s = _gaps_s(walk)
+    cycle_s = _cycle_s(paces_s, 3) if len(paces_s) >= 5 else ()
+    cycle_s = cycle_s or tuple(max(CADENCE_S[0], median_low(paces_s[n::2])) for n in (0, 1))
+    usual_s = fmean(cycle_s)
+    # The walk's first knock may be the last thud of getting up.
+    first_s, beat = walk[1].at_s, 0
     for knock in reversed(knocks):
-        if knock.kind is Kind.STEP and 0 < first_s - knock.at_s <= (1 + UNEVEN) * usual_s:
-            first_s = knock.at_s
-    times_s = [
-        knock.at_s
+        gap_s = first_s - knock.at_s
+        if knock.kind is Kind.STEP and 0 < gap_s <= cycle_s[beat] + UNEVEN * usual_s:
+            first_s, beat = knock.at_s, (beat - 1) % len(cycle_s)
+    thuds = [
+        knock
         for knock in knocks
         if knock.at_s < first_s - SAME_THUD_S
         and (knock.trusted_m is None or _distance_m(knock, spot_m) <= AWAY_M)
     ]
-    gaps_s = [b_s - a_s for a_s, b_s in pairwise(times_s) if b_s - a_s > SAME_THUD_S]
-    if gaps_s and abs((first_s - times_s[-1]) / usual_s - 2) <= UNEVEN:
+    gaps_s = [gap_s for gap_s in _gaps_s(thuds) if gap_s > SAME_THUD_S]
+    if not gaps_s or _on_the_way(thuds, [step for step in knocks if step.at_s >= first_s][:12]):
+        return False
+    if abs((first_s - thuds[-1].at_s) / usual_s - 2) <= UNEVEN:
         return any(abs(gap_s / usual_s - 1) > IN_STEP for gap_s in gaps_s)
-    return bool(gaps_s)
+    return True
+
+
+def _on_the_way(knocks: Sequence[Observation], walk: Sequence[Observation]) -> bool:
+    """Whether each knock lies where the walker was then, had they walked so all along."""
+    placed = [(step.at_s, *step.trusted_m) for step in walk if step.trusted_m]
+    if len({at_s for at_s, _, _ in placed}) < 2:
+        return False
+    times_s, *axes_m = zip(*placed, strict=True)
+    lines = [linear_regression(times_s, axis_m) for axis_m in axes_m]
+    return all(
+        knock.position_m is not None
+        and math.dist(knock.position_m, [a * knock.at_s + b for a, b in lines]) <= ON_THE_WAY_M
+        for knock in knocks
+    )
 
 
 def _left_the_thuds(last: Observation, steps: Sequence[Observation], began_s: float) -> bool:
