@@ -17,9 +17,11 @@ The package imports nothing outside itself, so it can be loaded without its pare
 Home Assistant: see `tests/alarm/conftest.py`.
 """
 
-from .incident import Cause, Change, Incident, Outcome, State, Status, Transition
+from .incident import Cause, Change, Incident, Outcome, Stage, State, Status, Transition
 from .machine import RefusedError, RoomAlarm
+from .moves import Move
 from .observation import Health, Kind, Observation, Point, Sensor
+from .reasons import Reason, because
 from .settings import Sensitivity, Settings, Weights
 
 __all__ = [
@@ -28,16 +30,20 @@ __all__ = [
     "Health",
     "Incident",
     "Kind",
+    "Move",
     "Observation",
     "Outcome",
     "Point",
+    "Reason",
     "RefusedError",
     "RoomAlarm",
     "Sensitivity",
     "Sensor",
     "Settings",
+    "Stage",
     "State",
     "Status",
     "Transition",
     "Weights",
+    "because",
 ]

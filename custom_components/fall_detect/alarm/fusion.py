@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from .aftermath import walked_on
 from .observation import Kind, Observation, Sensor
+from .reasons import Reason, Reasons, because, listed, render, verbatim
 from .settings import Settings
 from .watch import Watch
 
@@ -15,10 +16,18 @@ DECIDED_S = 6.0
 
 @dataclass(frozen=True, slots=True)
 class Verdict:
+    """Whether an event counts as a fall, and why."""
+
     stands: bool
     reason: str
     agreed: bool = False
     """Two sensors each reported a fall."""
+    reasons: Reasons = ()
+
+    @classmethod
+    def of(cls, stands: bool, *reasons: Reason, agreed: bool = False) -> Verdict:
+        """One whose `reason` is `reasons` in English."""
+        return cls(stands, render(reasons), agreed, reasons)
 
 
 def probability(said: Observation) -> float:
@@ -59,30 +68,28 @@ class Event:
         backed = len(backers) >= 2 and (independent or not _independent(self._doubters))
         if _independent(passing) or (backed and self._passes(moved=False)):
             agreed = len(self._reporters) >= 2 and bool(_independent(self._reporters))
-            return Verdict(True, told, agreed)
+            return Verdict.of(True, told, agreed=agreed)
         told = self._told(s for s in self._backers if s not in self._doubters)
         if not passing:
-            return Verdict(False, f"{told} That is too unsure for this room's sensitivity.")
+            return Verdict.of(False, told, because("too_unsure"))
         if not self._doubters:
-            return Verdict(True, f"{told} No other sensor could check it.")
-        return Verdict(False, f"{told} It needs agreement, and {self._doubted()}.")
+            return Verdict.of(True, told, because("unchecked"))
+        return Verdict.of(False, told, self._doubted("needs_agreement"))
 
     def at_last(self, now_s: float) -> Verdict:
         """Whether a suspected fall still stands when the wait is over."""
         weights = self._weights
         moved = walked_on(self._lead, self._watch)
-        after = "Somebody walked about afterwards" if moved else "Nobody walked away"
         confident = len(_independent(self._reporters)) >= 2 or any(
             self._chance(sensor) >= weights.confident for sensor in _independent(self._said)
         )
         disputed = self._doubters and not confident and now_s - self._lead.at_s >= DECIDED_S
         if disputed and not self._passes(moved=moved):
             told = self._told(s for s in self._backers if s not in self._doubters)
-            dropped = f"{told} It was dropped because {self._doubted()}."
-            return Verdict(False, f"{dropped} {after}." if moved else dropped)
-        if moved:
-            after += ", but it may not be the person who fell"
-        return Verdict(True, f"{self._told(self._backers)} {after}.")
+            walked = [because("somebody_walked")] * moved
+            return Verdict.of(False, told, self._doubted("disputed"), *walked)
+        after = because("maybe_another" if moved else "nobody_walked")
+        return Verdict.of(True, self._told(self._backers), after)
 
     def _chance(self, sensor: Sensor) -> float:
         return probability(self._said[sensor]) if sensor in self._said else 0.0
@@ -117,18 +124,21 @@ class Event:
         score = support + max(weights.most_dissent, against) + moved * weights.walked_on
         return score >= _log_odds(self._settings.sensitivity.threshold)
 
-    def _told(self, sensors: Iterable[Sensor]) -> str:
+    def _told(self, sensors: Iterable[Sensor]) -> Reason:
         parts = [
-            f"{sensor.name} sensed {'a fall' if sensor in self._reporters else 'a possible fall'}"
-            f" ({self._said[sensor].confidence:.0%})"
+            because(
+                "a_fall" if sensor in self._reporters else "a_possible_fall",
+                sensor=sensor.name,
+                percent=f"{100 * self._said[sensor].confidence:.0f}",
+            )
             for sensor in sensors
         ]
         if not _independent(self._backers):
-            parts += [f"{sensor.name} sensed movement" for sensor in self._stirred]
-        return f"{in_words(parts)}."
+            parts += [because("movement", sensor=sensor.name) for sensor in self._stirred]
+        return because("sensed", *parts)
 
-    def _doubted(self) -> str:
-        return f"{in_words([sensor.name for sensor in self._doubters])} sensed no fall"
+    def _doubted(self, code: str) -> Reason:
+        return because(code, *(verbatim(sensor.name) for sensor in self._doubters))
 
 
 def _independent(sensors: Iterable[Sensor]) -> list[Sensor]:
@@ -136,7 +146,8 @@ def _independent(sensors: Iterable[Sensor]) -> list[Sensor]:
 
 
 def in_words(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
+    """As in "a, b and c"."""
+    return listed(items)
 
 
 def _log_odds(chance: float) -> float:

@@ -4,12 +4,15 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from .observation import Kind, Observation, Point
+from .reasons import Reason, render, verbatim
 
 SAME_BLOW_S = 1.0
 DOUBTFUL = 0.2
 
 
 class Status(StrEnum):
+    """What a room shows."""
+
     CLEAR = "clear"
     SUSPECTED = "suspected"
     ALARM = "alarm"
@@ -17,7 +20,28 @@ class Status(StrEnum):
     NOT_MONITORING = "not_monitoring"
 
 
+class Stage(StrEnum):
+    """Where an incident stands in the table of `moves.py`."""
+
+    NEW = "new"
+    SUSPECTED = "suspected"
+    ALARM = "alarm"
+    ACKNOWLEDGED = "acknowledged"
+    CLOSED = "closed"
+
+    @property
+    def status(self) -> Status:
+        """What a room with such an incident shows."""
+        return {
+            Stage.ALARM: Status.ALARM,
+            Stage.ACKNOWLEDGED: Status.ACKNOWLEDGED,
+            Stage.CLOSED: Status.CLEAR,
+        }.get(self, Status.SUSPECTED)
+
+
 class Cause(StrEnum):
+    """What opened an incident."""
+
     FALL = "fall"
     HELP = "help"
     INACTIVITY = "inactivity"
@@ -25,6 +49,8 @@ class Cause(StrEnum):
 
 
 class Outcome(StrEnum):
+    """How an incident ended."""
+
     RECOVERED = "recovered"
     FELL_BUT_OK = "fell_but_ok"
     FALSE_ALARM = "false_alarm"
@@ -35,6 +61,8 @@ class Outcome(StrEnum):
 
 
 class Change(StrEnum):
+    """The type of a transition's event."""
+
     SUSPECTED = "suspected"
     ALARM = "alarm"
     REMINDER = "reminder"
@@ -48,14 +76,20 @@ class Change(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class LogEntry:
+    """One transition of an incident, as it is kept."""
+
     change: Change
     at_s: float
     by: str | None
     reason: str
+    code: str = ""
+    """The `Move`."""
 
 
 @dataclass(slots=True)
 class Incident:
+    """One suspected fall or call for help. Times are seconds on the alarm's clock."""
+
     id: str
     cause: Cause
     at_s: float
@@ -66,6 +100,7 @@ class Incident:
     """When the status changes, or the next reminder fires."""
     walk_by_s: float = 0.0
     reason: str = ""
+    """`reasons` in English."""
     falls: tuple[Observation, ...] = ()
     """The leading observation of each fall in it."""
     evidence: tuple[Observation, ...] = ()
@@ -81,8 +116,22 @@ class Incident:
     someone_else: bool = False
     walked_away: bool = False
     log: tuple[LogEntry, ...] = ()
+    stage: Stage = Stage.NEW
+    reasons: tuple[Reason, ...] = ()
+
+    def __post_init__(self) -> None:
+        """Version 1.1 of the store has neither stages nor coded reasons."""
+        if self.stage is Stage.NEW and (self.log or self.status is not Status.SUSPECTED):
+            self.stage = Stage.CLOSED if self.status is Status.CLEAR else Stage(self.status)
+        if self.reason and not self.reasons:
+            self.reasons = (verbatim(self.reason),)
+
+    def explain(self, *reasons: Reason) -> None:
+        """Say why it stands as it does."""
+        self.reasons, self.reason = reasons, render(reasons)
 
     def evidence_of(self, fall: Observation) -> list[Observation]:
+        """What every sensor said of one of its falls."""
         return [said for said in self.evidence if said.coincides(fall)]
 
     def placing(self, fall: Observation) -> Observation | None:
@@ -110,19 +159,26 @@ class Incident:
 
 @dataclass(frozen=True, slots=True)
 class Transition:
+    """A change of an incident, for the caller to store and to tell."""
+
     change: Change
     at_s: float
     incident: Incident
     """A copy, as it stood just after the change."""
     by: str | None = None
+    code: str = ""
+    """The `Move`."""
 
 
 @dataclass(frozen=True, slots=True)
 class Span:
+    """A stretch of time, in seconds on the alarm's clock."""
+
     from_s: float = 0.0
     until_s: float = 0.0
 
     def covers(self, at_s: float) -> bool:
+        """From its start, up to but not at its end."""
         return self.from_s <= at_s < self.until_s
 
     def until(self, now_s: float, until_s: float) -> Span:
@@ -134,6 +190,8 @@ class Span:
 
 @dataclass(slots=True)
 class State:
+    """All of a room's alarm that is stored. It holds only what JSON can."""
+
     incident: Incident | None = None
     history: list[Incident] = field(default_factory=list)
     """Closed incidents, oldest first."""

@@ -1,9 +1,11 @@
-"""The moves that an incident can make, each logged and reported as a transition."""
+"""Makes the moves of the table, each logged and reported as a transition."""
 
 import copy
 import hashlib
 
-from .incident import Cause, Change, Incident, LogEntry, Outcome, State, Status, Transition
+from .incident import Cause, Change, Incident, LogEntry, Outcome, Stage, State, Status, Transition
+from .moves import TABLE, Move
+from .reasons import Reason
 
 HISTORY_LIMIT = 50
 DROPPED_LIMIT = 15
@@ -11,7 +13,17 @@ DROPPED_LIMIT = 15
 LOG_LIMIT = 30
 
 
+class RefusedError(Exception):
+    """An action that does not apply now. Nothing has changed."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+
 class Ledger:
+    """The only writer of an incident's stage. `epoch_s` is the wall time at the clock's zero."""
+
     def __init__(self, state: State, room_id: str) -> None:
         self.epoch_s = 0.0
         self._state = state
@@ -24,11 +36,40 @@ class Ledger:
         seed = f"{self._room_id}/{key}/{'' if cause is Cause.FALL else previous}"
         return Incident(hashlib.sha256(seed.encode()).hexdigest()[:16], cause, at_s, self.epoch_s)
 
-    def report(
-        self, now_s: float, incident: Incident, change: Change, by: str | None = None
+    def move(
+        self,
+        now_s: float,
+        incident: Incident,
+        move: Move,
+        *reasons: Reason,
+        by: str | None = None,
+        outcome: Outcome | None = None,
     ) -> None:
+        """Make one transition of the table. Without `reasons`, the incident keeps its own."""
+        row = TABLE[move]
+        if incident.stage not in row.starts:
+            raise RefusedError("not_sounding" if move is Move.ON_THE_WAY else "incident_over")
+        if reasons:
+            incident.explain(*reasons)
+        if row.to is Stage.CLOSED:
+            self.close(now_s, incident, outcome, row.change, by, move)
+            return
+        if row.to:
+            incident.stage, incident.status = row.to, row.to.status
+            self._state.incident = incident
+        self.report(now_s, incident, row.change, by, move)
+
+    def report(
+        self,
+        now_s: float,
+        incident: Incident,
+        change: Change,
+        by: str | None = None,
+        code: str = "",
+    ) -> None:
+        """Log a change, and keep its transition for `take`."""
         if change is not Change.REMINDER:
-            log = (*incident.log, LogEntry(change, now_s, by, incident.reason))
+            log = (*incident.log, LogEntry(change, now_s, by, incident.reason, code))
             incident.log = log if len(log) <= LOG_LIMIT else log[:2] + log[3:]
         if incident.learning and change not in (Change.WOULD_ALARM, Change.ANSWERED):
             return
@@ -38,7 +79,7 @@ class Ledger:
             for earlier in self._transitions
             if not (earlier.change is Change.SUSPECTED and earlier.incident.id == incident.id)
         ]
-        self._transitions.append(Transition(change, now_s, copy.copy(incident), by))
+        self._transitions.append(Transition(change, now_s, copy.copy(incident), by, code))
 
     def close(
         self,
@@ -47,8 +88,10 @@ class Ledger:
         outcome: Outcome | None,
         change: Change = Change.CLEARED,
         by: str | None = None,
+        code: str = "",
     ) -> None:
-        incident.status = Status.CLEAR
+        """Put an incident into the history, and report that."""
+        incident.stage, incident.status = Stage.CLOSED, Status.CLEAR
         incident.outcome = Outcome.DRILL if incident.cause is Cause.DRILL else outcome
         if self._state.incident is incident:
             self._state.incident = None
@@ -58,8 +101,9 @@ class Ledger:
         if len(dropped) > DROPPED_LIMIT:
             history.remove(dropped[0])
         del history[:-HISTORY_LIMIT]
-        self.report(now_s, incident, change, by)
+        self.report(now_s, incident, change, by, code)
 
     def take(self) -> list[Transition]:
+        """The transitions since the last call, oldest first."""
         transitions, self._transitions = self._transitions, []
         return transitions

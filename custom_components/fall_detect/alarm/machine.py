@@ -1,19 +1,16 @@
 """A room's alarm, with the things that people can do to it."""
 
-from .incident import Cause, Change, Incident, Outcome, Status, Transition
+from .incident import Cause, Incident, Outcome, Status, Transition
+from .ledger import RefusedError
+from .moves import Move
+from .reasons import Reason, because, verbatim
 from .sensing import Sensing
+
+__all__ = ["LONGEST_LEARNING_S", "LONGEST_SNOOZE_S", "NO_FALL", "RefusedError", "RoomAlarm"]
 
 LONGEST_SNOOZE_S = 12 * 3600.0
 LONGEST_LEARNING_S = 14 * 86400.0
 NO_FALL = (Outcome.UNCONFIRMED, Outcome.FALSE_ALARM)
-
-
-class RefusedError(Exception):
-    """An action that does not apply now. Nothing has changed."""
-
-    def __init__(self, reason: str) -> None:
-        super().__init__(reason)
-        self.reason = reason
 
 
 class RoomAlarm(Sensing):
@@ -53,34 +50,34 @@ class RoomAlarm(Sensing):
         return next((found for found in known if found and found.id == incident_id), None)
 
     def call_for_help(
-        self, now_s: float, reason: str, *, cause: Cause = Cause.HELP, by: str | None = None
+        self,
+        now_s: float,
+        reason: str | Reason,
+        *,
+        cause: Cause = Cause.HELP,
+        by: str | None = None,
     ) -> list[Transition]:
         """Sound the alarm at once, whatever would hold a fall back."""
-        incident = self.state.incident
-        if incident and incident.cause is Cause.DRILL:
-            incident.reason = "A real alarm replaced the drill."
-            self.ledger.close(now_s, incident, Outcome.DRILL)
-            incident = None
-        if incident is None:
-            incident = self.state.incident = self.ledger.new(cause, now_s, f"{cause}/{now_s}")
+        self._end_drill(now_s, because("drill_replaced_by_alarm"))
+        incident = self.state.incident or self.ledger.new(cause, now_s, f"{cause}/{now_s}")
         if incident.status is not Status.ALARM:
             incident.learning = False
-            self._sound(now_s, incident, reason, by)
+            why = verbatim(reason) if isinstance(reason, str) else reason
+            self._sound(now_s, incident, Move.CALLED, why, by=by)
         return self.ledger.take()
 
     def drill(self, now_s: float, *, by: str | None = None) -> list[Transition]:
         if self.state.incident:
             raise RefusedError("incident_open")
-        incident = self.state.incident = self.ledger.new(Cause.DRILL, now_s, f"drill/{now_s}")
+        incident = self.ledger.new(Cause.DRILL, now_s, f"drill/{now_s}")
         incident.due_s = now_s + self.settings.confirm_s
-        incident.reason = "This is a drill. Nobody has fallen."
-        self.ledger.report(now_s, incident, Change.SUSPECTED, by)
+        self.ledger.move(now_s, incident, Move.DRILL_BEGUN, because("drill"), by=by)
         return self.ledger.take()
 
     def hasten_drill(self, now_s: float, *, by: str | None = None) -> list[Transition]:
         """Somebody answered a drill's question with "help". It sounds, and stays a drill."""
         if (incident := self._open(None)).status is Status.SUSPECTED:
-            self._sound(now_s, incident, incident.reason, by)
+            self._sound(now_s, incident, Move.CALLED, by=by)
         return self.ledger.take()
 
     def acknowledge(
@@ -91,10 +88,9 @@ class RoomAlarm(Sensing):
         if incident.status is Status.SUSPECTED:
             raise RefusedError("not_sounding")
         if incident.status is Status.ALARM:
-            incident.status = Status.ACKNOWLEDGED
             incident.acknowledged_by = by
             incident.due_s = now_s + self.settings.resolve_s
-            self.ledger.report(now_s, incident, Change.ACKNOWLEDGED, by)
+            self.ledger.move(now_s, incident, Move.ON_THE_WAY, by=by)
         return self.ledger.take()
 
     def cancel(
@@ -102,8 +98,8 @@ class RoomAlarm(Sensing):
     ) -> list[Transition]:
         """The person is OK. That does not say whether they fell, so no sensor learns from it."""
         incident = self._open(incident_id)
-        incident.reason = "The person said that they are OK."
-        self.ledger.close(now_s, incident, Outcome.FELL_BUT_OK, by=by)
+        why = because("said_ok")
+        self.ledger.move(now_s, incident, Move.CANCELLED, why, by=by, outcome=Outcome.FELL_BUT_OK)
         return self.ledger.take()
 
     def resolve(
@@ -118,11 +114,11 @@ class RoomAlarm(Sensing):
         past = self.find(incident_id) if incident_id else None
         if past and past.status is Status.CLEAR and past.falls and not past.answered:
             past.outcome, past.answered = outcome, True
-            self.ledger.report(now_s, past, Change.ANSWERED, by)
+            self.ledger.move(now_s, past, Move.ANSWERED, by=by)
         else:
             incident = self._open(incident_id)
             incident.answered = True
-            self.ledger.close(now_s, incident, outcome, by=by)
+            self.ledger.move(now_s, incident, Move.RESOLVED, by=by, outcome=outcome)
         return self.ledger.take()
 
     def snooze(self, now_s: float, duration_s: float) -> None:

@@ -5,9 +5,11 @@ from collections.abc import Iterable
 
 from .aftermath import walk_away
 from .fusion import Event, Verdict, probability
-from .incident import Cause, Change, Incident, Outcome, State, Status, Transition
+from .incident import Cause, Incident, Outcome, Stage, State, Status, Transition
 from .ledger import Ledger
+from .moves import Move
 from .observation import SAME_EVENT_S, Health, Kind, Observation, Sensor
+from .reasons import Reason, Reasons, because, duration
 from .settings import Settings
 from .walk import HOLD_S
 from .watch import Watch
@@ -90,11 +92,15 @@ class Sensing:
         held = incident.status is Status.SUSPECTED and self._walk_due_s < math.inf
         return incident.due_s + HOLD_S * held
 
-    def _sound(self, now_s: float, incident: Incident, reason: str, by: str | None = None) -> None:
-        incident.status = Status.ALARM
+    def _sound(
+        self, now_s: float, incident: Incident, move: Move, *reasons: Reason, by: str | None = None
+    ) -> None:
         incident.due_s = now_s + self.settings.reminder_s
-        incident.reason = reason
-        self.ledger.report(now_s, incident, Change.ALARM, by)
+        self.ledger.move(now_s, incident, move, *reasons, by=by)
+
+    def _end_drill(self, now_s: float, why: Reason) -> None:
+        if (incident := self.state.incident) and incident.cause is Cause.DRILL:
+            self.ledger.move(now_s, incident, Move.REPLACED, why)
 
     def _event(self, lead: Observation, evidence: Iterable[Observation]) -> Event:
         return Event(lead, evidence, self.watch, self.settings)
@@ -126,17 +132,17 @@ class Sensing:
         incident.sensor_names = incident.sensor_names | names
         return True
 
-    def _held_back(self, lead: Observation) -> str | None:
+    def _held_back(self, lead: Observation) -> Reason | None:
         if lead.exact and self.state.snooze.covers(lead.at_s):
-            return "The room was snoozed."
+            return because("snoozed")
         if lead.exact and self.state.calibration.covers(lead.at_s):
-            return "A sensor was being calibrated."
+            return because("calibrating")
         return None
 
     def _verdict(self, lead: Observation) -> Verdict:
         verdict = self._event(lead, self._around(lead)).at_first()
         if verdict.stands and (why := self._held_back(lead)):
-            return Verdict(False, f"{verdict.reason} {why}")
+            return Verdict.of(False, *verdict.reasons, why)
         return verdict
 
     def _weigh_pending(self, now_s: float) -> None:
@@ -158,13 +164,9 @@ class Sensing:
     def _fall(self, now_s: float, lead: Observation, verdict: Verdict) -> None:
         state = self.state
         learning = state.learning.covers(lead.at_s) and state.learning.covers(now_s)
-        incident = state.incident
-        if incident and incident.cause is Cause.DRILL:
-            incident.reason = "A real fall replaced the drill."
-            self.ledger.close(now_s, incident, Outcome.DRILL)
-            incident = None
-        if incident is None:
-            incident = state.incident = self.ledger.new(Cause.FALL, lead.at_s, lead.key)
+        self._end_drill(now_s, because("drill_replaced_by_fall"))
+        if (incident := state.incident) is None:
+            incident = self.ledger.new(Cause.FALL, lead.at_s, lead.key)
             incident.due_s = incident.walk_by_s = math.inf
             incident.learning = learning
             if not lead.exact or now_s - lead.at_s > PROMPT_S:
@@ -175,11 +177,11 @@ class Sensing:
         incident.learning &= learning
         self._claim(incident, lead)
         if incident.status is Status.ACKNOWLEDGED:
-            self._sound(now_s, incident, f"{verdict.reason} That is a further fall.")
+            self._sound(now_s, incident, Move.FELL_AGAIN, *verdict.reasons, because("further_fall"))
         elif incident.status is Status.SUSPECTED:
             self._set_wait(now_s, incident, lead, verdict)
-            if not incident.log:
-                self.ledger.report(now_s, incident, Change.SUSPECTED)
+            if incident.stage is Stage.NEW:
+                self.ledger.move(now_s, incident, Move.FALL_SENSED)
 
     def _set_wait(
         self, now_s: float, incident: Incident, fall: Observation, verdict: Verdict
@@ -192,7 +194,7 @@ class Sensing:
         incident.walk_by_s = min(incident.walk_by_s, (fall.at_s if late else now_s) + wait_s)
         incident.due_s = min(incident.due_s, incident.walk_by_s if fall.exact else now_s)
         if verdict.stands:
-            incident.reason = verdict.reason + _lateness(incident)
+            incident.explain(*verdict.reasons, *_lateness(incident))
 
     def _follow(self, now_s: float) -> None:
         """Apply the walk-away rule."""
@@ -213,11 +215,10 @@ class Sensing:
             return
         incident.walked_away = True
         if suspected:
-            incident.reason += " The person then walked away."
-            self.ledger.close(now_s, incident, Outcome.RECOVERED)
+            why = (*incident.reasons, because("walked_away"))
+            self.ledger.move(now_s, incident, Move.RECOVERED, *why, outcome=Outcome.RECOVERED)
         else:
-            incident.reason = "Somebody walked away from the fall. The alarm stays on."
-            self.ledger.report(now_s, incident, Change.WALKED_AWAY)
+            self.ledger.move(now_s, incident, Move.WALKED_AWAY, because("walked_in_alarm"))
 
     def _expire(self, now_s: float, horizon_s: float) -> None:
         """Give up on old observations, and record the falls among them."""
@@ -225,9 +226,9 @@ class Sensing:
             if horizon_s >= lead.at_s + PENDING_S and lead.kind is Kind.FALL:
                 incident = self.ledger.new(Cause.FALL, lead.at_s, lead.key)
                 incident.falls = (lead,)
-                incident.reason = self._verdict(lead).reason
+                incident.explain(*self._verdict(lead).reasons)
                 self._claim(incident, lead)
-                self.ledger.close(now_s, incident, Outcome.UNCONFIRMED, Change.IGNORED)
+                self.ledger.move(now_s, incident, Move.HELD_BACK, outcome=Outcome.UNCONFIRMED)
         self.state.pending = [s for s in self.state.pending if horizon_s < s.at_s + PENDING_S]
         following = self.state.incident
         since_s = min(horizon_s - 2 * PENDING_S, following.at_s if following else math.inf)
@@ -238,11 +239,11 @@ class Sensing:
         if incident.status is Status.ALARM:
             incident.reminder += 1
             incident.due_s = now_s + self.settings.reminder_s
-            self.ledger.report(now_s, incident, Change.REMINDER)
+            self.ledger.move(now_s, incident, Move.UNANSWERED)
         elif incident.status is Status.ACKNOWLEDGED:
-            self._sound(now_s, incident, "It was acknowledged, but nobody has said how it ended.")
+            self._sound(now_s, incident, Move.UNRESOLVED, because("unresolved"))
         elif incident.cause is Cause.DRILL:
-            self._sound(now_s, incident, incident.reason)
+            self._sound(now_s, incident, Move.NOT_RECOVERED)
         else:
             self._decide(now_s, incident)
 
@@ -254,23 +255,18 @@ class Sensing:
         verdict = next((verdict for verdict in verdicts if verdict.stands), verdicts[0])
         if now_s - incident.due_s > PROMPT_S:
             incident.late_s = now_s - incident.at_s
-        incident.reason = verdict.reason + _lateness(incident)
+        incident.explain(*verdict.reasons, *_lateness(incident))
         if not verdict.stands:
-            self.ledger.close(now_s, incident, Outcome.UNCONFIRMED)
+            self.ledger.move(now_s, incident, Move.DISPUTED, outcome=Outcome.UNCONFIRMED)
         elif incident.learning and self.state.learning.covers(now_s):
-            self.ledger.close(now_s, incident, None, Change.WOULD_ALARM)
+            self.ledger.move(now_s, incident, Move.LEARNING)
         else:
             incident.learning = False
-            self._sound(now_s, incident, incident.reason)
+            self._sound(now_s, incident, Move.NOT_RECOVERED)
 
 
-def _lateness(incident: Incident) -> str:
+def _lateness(incident: Incident) -> Reasons:
     exact = incident.falls[0].exact
     if exact and not incident.late_s:
-        return ""
-    late_s = incident.late_s
-    if late_s < 120:
-        amount = f"{late_s:.0f} seconds"
-    else:
-        amount = f"{late_s / 60:.0f} minutes" if late_s < 7200 else f"{late_s / 3600:.0f} hours"
-    return f" This report is late: it happened {'' if exact else 'at least '}{amount} ago."
+        return ()
+    return (because("late" if exact else "late_at_least", duration(incident.late_s)),)
