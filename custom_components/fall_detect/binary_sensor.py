@@ -33,7 +33,7 @@ async def async_setup_entry(
 ) -> None:
     room = entry.runtime_data
     async_add_entities([Fall(room, FALL), MonitoringProblem(room, PROBLEM)])
-    add_node_entities(room, async_add_entities, lambda node: [Connection(node, CONNECTION)])
+    add_node_entities(room, async_add_entities, lambda node: [Connection(room, node, CONNECTION)])
 
 
 class Fall(RoomEntity, BinarySensorEntity):

@@ -11,8 +11,8 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .alarm import Outcome, RoomAlarm, Transition
 from .entity import ControlEntity, RoomEntity, add_node_entities
-from .node import Node
 from .room import RoomEntry
+from .room.node import Node
 from .services import async_user_name
 
 PARALLEL_UPDATES = 0
@@ -54,7 +54,7 @@ async def async_setup_entry(
         for info in node.infos:
             for control in info.controls:
                 if control.kind == "button":
-                    yield ControlButton(node, info, control, CONTROL)
+                    yield ControlButton(room, node, info, control, CONTROL)
 
     room = entry.runtime_data
     async_add_entities(RoomButton(room, description) for description in ROOM_BUTTONS)

@@ -6,8 +6,8 @@ from typing import Any
 from homeassistant.components.diagnostics import async_redact_data
 from homeassistant.core import HomeAssistant
 
-from .payload import details
 from .room import RoomEntry
+from .room.payload import details
 
 PRIVATE = {"key", "host", "by", "acknowledged_by", "residents"}
 
@@ -19,7 +19,7 @@ async def async_get_config_entry_diagnostics(
     state = room.alarm.state
     incidents = []
     for incident in filter(None, (*state.history, state.incident)):
-        shown = details(room, incident)
+        shown = details(room.identity, room.options, incident)
         if any(entry.by for entry in incident.log if entry.change == "alarm"):
             # The reason of a call for help is free text, and may name the caller.
             shown = async_redact_data(shown, {"reason"})

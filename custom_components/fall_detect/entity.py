@@ -15,8 +15,8 @@ from homeassistant.helpers.entity_platform import (
 
 from .const import DOMAIN
 from .link import Control, Hello, LinkError, SensorInfo, SensorStatus
-from .node import Node
 from .room import Room
+from .room.node import Node
 
 
 class RoomEntity(Entity):
@@ -32,24 +32,31 @@ class RoomEntity(Entity):
 
     @override
     async def async_added_to_hass(self) -> None:
-        self.async_on_remove(self.room.listen(self._room_changed))
+        self.async_on_remove(self.room.display.listen(self._room_changed))
 
     @callback
     def _room_changed(self) -> None:
         self.async_write_ha_state()
 
+    @callback
+    def change_options(self, **changes: Any) -> None:
+        entry = self.room.entry
+        self.hass.config_entries.async_update_entry(entry, options={**entry.options, **changes})
+
 
 class NodeEntity(RoomEntity):
-    def __init__(self, node: Node, description: EntityDescription) -> None:
-        super().__init__(node.room, description)
+    def __init__(self, room: Room, node: Node, description: EntityDescription) -> None:
+        super().__init__(room, description)
         self.node = node
         self._attr_unique_id = f"{node.id}/{description.key}"
         self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, node.id)})
 
 
 class NodeSensorEntity(NodeEntity):
-    def __init__(self, node: Node, info: SensorInfo, description: EntityDescription) -> None:
-        super().__init__(node, description)
+    def __init__(
+        self, room: Room, node: Node, info: SensorInfo, description: EntityDescription
+    ) -> None:
+        super().__init__(room, node, description)
         self.info = info
         self._attr_unique_id = f"{node.id}/{info.id}/{description.key}"
         self._attr_translation_placeholders = {"sensor": info.name}
@@ -68,9 +75,14 @@ class ControlEntity(NodeSensorEntity):
     """A switch or button that a node's plugin has declared."""
 
     def __init__(
-        self, node: Node, info: SensorInfo, control: Control, description: EntityDescription
+        self,
+        room: Room,
+        node: Node,
+        info: SensorInfo,
+        control: Control,
+        description: EntityDescription,
     ) -> None:
-        super().__init__(node, info, description)
+        super().__init__(room, node, info, description)
         self.control = control
         self._attr_unique_id = f"{node.id}/{info.id}/control/{control.id}"
         self._attr_translation_placeholders = {"sensor": info.name, "control": control.name}
@@ -112,4 +124,4 @@ def add_node_entities(
             added[node.id] = set(wanted)
 
     follow()
-    room.entry.async_on_unload(room.listen(follow))
+    room.entry.async_on_unload(room.display.listen(follow))

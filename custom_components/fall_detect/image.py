@@ -10,8 +10,8 @@ from homeassistant.util import dt as dt_util
 from .alarm import Cause
 from .clock import wall_time
 from .entity import RoomEntity
-from .map import MapSensor, Scene, draw
 from .room import Room, RoomEntry
+from .views.map import MapSensor, Scene, draw
 
 PARALLEL_UPDATES = 0
 

@@ -13,8 +13,8 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .entity import RoomEntity
-from .options import CONFIRM_RANGE_S
 from .room import RoomEntry
+from .room.options import CONFIRM_RANGE_S
 
 PARALLEL_UPDATES = 0
 
@@ -44,4 +44,4 @@ class ConfirmTime(RoomEntity, NumberEntity):
 
     @override
     async def async_set_native_value(self, value: float) -> None:
-        self.room.change_options(confirm_s=value)
+        self.change_options(confirm_s=value)

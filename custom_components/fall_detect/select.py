@@ -34,4 +34,4 @@ class SensitivitySelect(RoomEntity, SelectEntity):
 
     @override
     async def async_select_option(self, option: str) -> None:
-        self.room.change_options(sensitivity=option)
+        self.change_options(sensitivity=option)

@@ -17,10 +17,10 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .alarm import Point, Status
 from .clock import wall_time
 from .entity import NodeSensorEntity, RoomEntity, add_node_entities
-from .node import Node
-from .options import OUTSIDE_ZONES
-from .payload import coordinates, summary
 from .room import Room, RoomEntry
+from .room.node import Node
+from .room.options import OUTSIDE_ZONES
+from .room.payload import coordinates, summary
 
 PARALLEL_UPDATES = 0
 RECENT_INCIDENTS = 5
@@ -37,13 +37,13 @@ def _status_attributes(room: Room) -> dict[str, Any]:
     incident = room.alarm.incident
     return {
         "not_monitoring": room.alarm.unprotected(room.clock.now_s),
-        **(summary(room, incident) if incident else {"incident_id": None}),
+        **(summary(room.options, incident) if incident else {"incident_id": None}),
     }
 
 
 def _recent(room: Room) -> dict[str, Any]:
     latest = reversed(room.alarm.state.history[-RECENT_INCIDENTS:])
-    return {"recent": [summary(room, incident) for incident in latest]}
+    return {"recent": [summary(room.options, incident) for incident in latest]}
 
 
 def _place(room: Room, at_m: Point | None) -> str | None:
@@ -108,8 +108,8 @@ async def async_setup_entry(
 ) -> None:
     def build(node: Node) -> Iterator[SensorEntity]:
         for info in node.infos:
-            yield SensorHealth(node, info, HEALTH)
-            yield SensorModel(node, info, MODEL)
+            yield SensorHealth(room, node, info, HEALTH)
+            yield SensorModel(room, node, info, MODEL)
 
     room = entry.runtime_data
     async_add_entities(RoomSensor(room, description) for description in ROOM_SENSORS)

@@ -19,9 +19,9 @@ from homeassistant.helpers import config_validation as cv
 from .alarm import Outcome, RoomAlarm, Transition
 from .alarm.machine import LONGEST_LEARNING_S, LONGEST_SNOOZE_S
 from .const import DOMAIN
-from .payload import details
+from .home.targets import targeted_entry_ids
 from .room import ROOMS, Room
-from .targets import targeted_entry_ids
+from .room.payload import details
 
 type Action = Callable[[RoomAlarm, Mapping[str, Any], float], list[Transition] | None]
 
@@ -130,7 +130,11 @@ def _get_incidents(call: ServiceCall) -> ServiceResponse:
     ]
     # By age, since the wall clock may have jumped between two of them.
     found.sort(key=lambda pair: pair[0].clock.now_s - pair[1].at_s)
-    return {"incidents": [details(*pair) for pair in found[: call.data["limit"]]]}
+    return {
+        "incidents": [
+            details(room.identity, room.options, one) for room, one in found[: call.data["limit"]]
+        ]
+    }
 
 
 def _loaded(call: ServiceCall) -> list[Room]:

@@ -12,8 +12,8 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .alarm import RoomAlarm
 from .alarm.incident import Span
 from .entity import ControlEntity, RoomEntity, add_node_entities
-from .node import Node
 from .room import RoomEntry
+from .room.node import Node
 
 PARALLEL_UPDATES = 0
 
@@ -53,7 +53,7 @@ async def async_setup_entry(
         for info in node.infos:
             for control in info.controls:
                 if control.kind == "switch":
-                    yield ControlSwitch(node, info, control, CONTROL)
+                    yield ControlSwitch(room, node, info, control, CONTROL)
 
     room = entry.runtime_data
     async_add_entities([*(Period(room, one) for one in PERIODS), LivesAlone(room, LIVES_ALONE)])
@@ -98,11 +98,11 @@ class LivesAlone(RoomEntity, SwitchEntity):
 
     @override
     async def async_turn_on(self, **kwargs: Any) -> None:
-        self.room.change_options(lives_alone=True)
+        self.change_options(lives_alone=True)
 
     @override
     async def async_turn_off(self, **kwargs: Any) -> None:
-        self.room.change_options(lives_alone=False)
+        self.change_options(lives_alone=False)
 
 
 class ControlSwitch(ControlEntity, SwitchEntity):

@@ -16,7 +16,7 @@ from homeassistant.helpers.typing import ConfigType
 
 from .alarm import Change
 from .const import EVENT_INCIDENT, EVENT_MONITORING
-from .targets import targeted_entry_ids
+from .home.targets import targeted_entry_ids
 
 SCHEMA = probatio.Schema(
     {probatio.Optional(CONF_TARGET): cv.TARGET_FIELDS, probatio.Optional(CONF_OPTIONS): {}}

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from custom_components.fall_detect import link
 from custom_components.fall_detect.link import connection, supervisor
 from custom_components.fall_detect.link.messages import parse
-from custom_components.fall_detect.node import Node
-from custom_components.fall_detect.timeline import Timeline
+from custom_components.fall_detect.room.node import Node
+from custom_components.fall_detect.room.timeline import Timeline
 from tests.integration.home import PROBLEM, until
 from tests.integration.scripted_node import PROTOCOL, example
 

@@ -7,7 +7,7 @@ import pytest
 from homeassistant.const import EVENT_HOMEASSISTANT_STARTED, EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import CoreState
 
-from custom_components.fall_detect import storage
+from custom_components.fall_detect.room import storage
 from tests.integration.home import FALL, PROBLEM, until
 
 

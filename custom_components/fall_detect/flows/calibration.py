@@ -12,8 +12,9 @@ from homeassistant.helpers.selector import SelectOptionDict, SelectSelector
 from ..alarm import Point
 from ..link import LinkError, SensorInfo
 from ..markdown import escaped
-from ..node import Node
 from ..room import ROOMS
+from ..room.node import Node
+from ..room.options import Options
 from .fields import METRES
 
 LISTEN_S = 10
@@ -138,7 +139,8 @@ class CalibrationSteps(OptionsFlow):
 
     def _suggested_m(self) -> Point:
         """Spread over the floor between the sensor's channels, or else over the room."""
-        options, status = self._node.room.options, self._node.status_of(self._info.id)
+        options = Options.read(self.config_entry.options)
+        status = self._node.status_of(self._info.id)
         corners_m = status.sensor_xy_m if status and status.sensor_xy_m else ()
         if len(corners_m) < 3:
             corners_m = ((0, 0), (options.width_m or 3, options.length_m or 4))

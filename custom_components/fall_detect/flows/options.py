@@ -9,7 +9,7 @@ from homeassistant.helpers import selector
 
 from ..alarm import Sensitivity
 from ..const import DOMAIN
-from ..options import CONFIRM_RANGE_S, Options
+from ..room.options import CONFIRM_RANGE_S, Options
 from .calibration import CalibrationSteps
 from .fields import METRES, number
 from .walk_test import WalkTestSteps

@@ -4,7 +4,7 @@ import pytest
 from homeassistant.setup import async_setup_component
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
-from custom_components.fall_detect import blueprint_install
+from custom_components.fall_detect.home import blueprint_install
 from tests.integration.blueprints.carers import Carers
 from tests.integration.home import DOMAIN
 from tests.needs import ROOT

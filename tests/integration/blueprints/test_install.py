@@ -8,7 +8,7 @@ from homeassistant.components.blueprint import Blueprint
 from homeassistant.setup import async_setup_component
 from pytest_homeassistant_custom_component.common import async_mock_service
 
-from custom_components.fall_detect import blueprint_install
+from custom_components.fall_detect.home import blueprint_install
 
 
 @pytest.fixture

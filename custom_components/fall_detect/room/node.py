@@ -1,17 +1,19 @@
 """One node of a room: its link, and what it last said."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING
+from functools import partial
 
-from homeassistant.config_entries import ConfigSubentry
+from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.const import CONF_HOST, CONF_PORT
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.aiohttp_client import async_get_clientsession
 
-from .alarm import Health, Point, Sensor
-from .const import CONF_KEY, DOMAIN, LOGGER
-from .link import (
+from ..alarm import Health, Observation, Point, Sensor
+from ..clock import Clock
+from ..const import CONF_KEY, DOMAIN, LOGGER
+from ..link import (
     Address,
     Hello,
     Link,
@@ -23,21 +25,34 @@ from .link import (
     SensorStatus,
 )
 from .timeline import Timeline
-
-if TYPE_CHECKING:
-    from .room import Room
+from .writer import Receipt
 
 
 class Node:
-    def __init__(self, room: Room, subentry: ConfigSubentry) -> None:
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: ConfigEntry,
+        subentry: ConfigSubentry,
+        clock: Clock,
+        hellos: dict[str, Hello],
+        *,
+        via_device_id: str,
+        on_change: CALLBACK_TYPE,
+        on_observations: Callable[[Sequence[Observation], bool], None],
+        save: CALLBACK_TYPE,
+    ) -> None:
+        """`on_observations` is also told whether they must be stored."""
         assert subentry.unique_id is not None
-        self.room = room
+        self._hass, self._entry, self._clock, self._hellos = hass, entry, clock, hellos
+        self._via_device_id, self._save = via_device_id, save
+        self._on_change, self._on_observations = on_change, on_observations
         self.id = subentry.unique_id
         self.subentry = subentry
         self.name = subentry.title
         self.key: str = subentry.data[CONF_KEY]
         self.link = Link(
-            async_get_clientsession(room.hass),
+            async_get_clientsession(hass),
             self.stored_address,
             PairingKey.parse(self.key),
             self.id,
@@ -47,7 +62,7 @@ class Node:
         """None while it is away."""
         self.last_spots_m: dict[str, tuple[Point, ...]] = {}
         self.error: LinkError | None = None
-        self.lost_s = room.clock.now_s
+        self.lost_s = clock.now_s
         self.tried = False
         """It has had its chance to replay."""
         self._timeline = Timeline(self.id)
@@ -59,8 +74,15 @@ class Node:
         return Address(self.subentry.data[CONF_HOST], self.subentry.data[CONF_PORT])
 
     @property
+    def unchanged(self) -> bool:
+        """Whether its subentry still says what it was started with."""
+        now = self._entry.subentries.get(self.subentry.subentry_id)
+        started = (self.name, self.key, self.link.address)
+        return now is not None and started == (now.title, now.data[CONF_KEY], self.stored_address)
+
+    @property
     def hello(self) -> Hello | None:
-        return self.room.record.hellos.get(self.id)
+        return self._hellos.get(self.id)
 
     @property
     def infos(self) -> tuple[SensorInfo, ...]:
@@ -77,11 +99,12 @@ class Node:
             health = _health(self.status_of(info.id))
             yield Sensor(f"{self.id}/{info.id}", info.name, health, info.needs_agreement, info.weak)
 
-    def take_unacknowledged(self) -> list[Report]:
+    def receipt(self) -> Receipt:
+        """Acknowledges the reports so far, once the next write has stored them."""
         reports, self._unacknowledged = self._unacknowledged, []
-        return reports
+        return partial(self._async_acknowledge, reports)
 
-    async def async_acknowledge(self, reports: list[Report], *, stored: bool) -> None:
+    async def _async_acknowledge(self, reports: list[Report], stored: bool) -> None:
         if not stored:
             self._unacknowledged += reports
             return
@@ -91,52 +114,52 @@ class Node:
 
     def on_hello(self, hello: Hello) -> None:
         self._timeline = Timeline(self.id)
-        self.room.record.hellos[self.id] = hello
+        self._hellos[self.id] = hello
         self._register_device()
         if self.link.address != self.stored_address:
             host, port = self.link.address
-            self.room.hass.config_entries.async_update_subentry(
-                self.room.entry,
+            self._hass.config_entries.async_update_subentry(
+                self._entry,
                 self.subentry,
                 data={**self.subentry.data, CONF_HOST: host, CONF_PORT: port},
             )
-        self.room.save()
+        self._save()
 
     def on_status(self, status: NodeStatus) -> None:
         if status != self.status:
             self.status = status
             self.last_spots_m = {sensor.id: sensor.sensor_xy_m or () for sensor in status.sensors}
-            self.room.sensors_changed()
+            self._on_change()
 
     def on_reports(self, reports: list[Report]) -> None:
         self._unacknowledged += [report for report in reports if report.durable]
-        observations = self._timeline.place(self.room.clock.now_s, reports)
-        self.room.observe(observations, store=any(report.durable for report in reports))
+        observations = self._timeline.place(self._clock.now_s, reports)
+        self._on_observations(observations, any(report.durable for report in reports))
 
     def on_live(self) -> None:
         if self.error:
             LOGGER.info("%s is back", self.name)
         self.error, self.tried = None, True
-        self.room.sensors_changed()
+        self._on_change()
 
     def on_lost(self, error: LinkError) -> None:
         if self.error is None:
             LOGGER.info("%s is unavailable: %s", self.name, error)
-            self.lost_s = self.room.clock.now_s
+            self.lost_s = self._clock.now_s
         self.status, self.error, self.tried = None, error, True
         self._unacknowledged = []
-        self.room.sensors_changed()
+        self._on_change()
 
     def _register_device(self) -> None:
-        dr.async_get(self.room.hass).async_get_or_create(
-            config_entry_id=self.room.entry.entry_id,
+        dr.async_get(self._hass).async_get_or_create(
+            config_entry_id=self._entry.entry_id,
             config_subentry_id=self.subentry.subentry_id,
             identifiers={(DOMAIN, self.id)},
             manufacturer="Fall Detect",
             model="Node",
             name=self.name,
             sw_version=self.hello.version if self.hello else None,
-            via_device_id=self.room.device_id,
+            via_device_id=self._via_device_id,
         )
 
 

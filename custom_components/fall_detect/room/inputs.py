@@ -1,56 +1,72 @@
 """Other integrations' entities as a room's fall sensors, help buttons and motion sensors."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterator, Sequence
 
 from homeassistant.const import STATE_OFF, STATE_ON, STATE_UNAVAILABLE, STATE_UNKNOWN
-from homeassistant.core import CALLBACK_TYPE, Event, EventStateChangedData, State, callback
+from homeassistant.core import (
+    CALLBACK_TYPE,
+    Context,
+    Event,
+    EventStateChangedData,
+    HomeAssistant,
+    State,
+    callback,
+)
 from homeassistant.helpers.event import async_track_state_change_event
 
-from .alarm import Health, Kind, Observation, Sensor
-
-if TYPE_CHECKING:
-    from .room import Room
+from ..alarm import Health, Kind, Observation, RoomAlarm, Sensor
+from ..clock import Clock
+from .driver import Action
+from .options import Options
 
 FALL_CONFIDENCE = 0.95
 """Such a device gives no probability. This is enough that no other sensor can veto it."""
 
 
 class Inputs:
-    def __init__(self, room: Room) -> None:
-        self._room = room
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        alarm: RoomAlarm,
+        clock: Clock,
+        known: dict[str, str],
+        *,
+        act: Callable[[Action, Context | None], None],
+        on_observations: Callable[[Sequence[Observation], bool], None],
+        on_change: CALLBACK_TYPE,
+        save: CALLBACK_TYPE,
+    ) -> None:
+        self._hass, self._alarm, self._clock, self._known = hass, alarm, clock, known
+        self._act, self._on_observations = act, on_observations
+        self._on_change, self._save = on_change, save
+        self._options = Options()
         self._unsubscribe: CALLBACK_TYPE | None = None
 
-    @property
-    def entity_ids(self) -> list[str]:
-        options = self._room.options
-        return sorted({*options.fall_inputs, *options.help_inputs, *options.activity_inputs})
-
     def name(self, entity_id: str) -> str:
-        state = self._room.hass.states.get(entity_id)
+        state = self._hass.states.get(entity_id)
         return state.name if state else entity_id
 
     def available(self, entity_id: str) -> bool:
-        return _usable(self._room.hass.states.get(entity_id))
+        return _usable(self._hass.states.get(entity_id))
 
-    def sensors(self) -> Iterator[Sensor]:
+    def sensors(self, options: Options) -> Iterator[Sensor]:
         """Never fully healthy: nothing is known of what they cover, so they cannot veto."""
-        for entity_id in self._room.options.fall_inputs:
+        for entity_id in options.fall_inputs:
             health = Health.DEGRADED if self.available(entity_id) else Health.FAILED
             yield Sensor(entity_id, self.name(entity_id), health)
 
-    def start(self) -> None:
+    def start(self, options: Options) -> None:
         """Listen, and catch up with what happened while nobody did."""
         self.stop()
-        room, entity_ids = self._room, self.entity_ids
-        known = room.record.input_states
-        room.record.input_states = {key: known[key] for key in entity_ids if key in known}
-        self._unsubscribe = async_track_state_change_event(room.hass, entity_ids, self._changed)
-        room.alarm.set_sensors(
-            room.clock.now_s, [*room.alarm.watch.sensors.values(), *self.sensors()]
+        self._options, entity_ids = options, options.inputs
+        for gone in self._known.keys() - entity_ids:
+            del self._known[gone]
+        self._unsubscribe = async_track_state_change_event(self._hass, entity_ids, self._changed)
+        self._alarm.set_sensors(
+            self._clock.now_s, [*self._alarm.watch.sensors.values(), *self.sensors(options)]
         )
         for entity_id in entity_ids:
-            self._read(None, room.hass.states.get(entity_id))
+            self._read(None, self._hass.states.get(entity_id))
 
     def stop(self) -> None:
         if self._unsubscribe:
@@ -61,14 +77,14 @@ class Inputs:
     def _changed(self, event: Event[EventStateChangedData]) -> None:
         old, new = event.data["old_state"], event.data["new_state"]
         if _usable(old) != _usable(new):
-            self._room.sensors_changed()
+            self._on_change()
         self._read(old, new)
 
     def _read(self, old: State | None, new: State | None) -> None:
         if new is None or not _usable(new):
             return
-        room, entity_id = self._room, new.entity_id
-        before = room.record.input_states.get(entity_id)
+        entity_id = new.entity_id
+        before = self._known.get(entity_id)
         if new.state == before:
             return
         if new.domain != "event":
@@ -80,24 +96,24 @@ class Inputs:
             newer = before == STATE_UNKNOWN or (before is not None and new.state > before)
             fired = newer or (old is not None and _usable(old) and old.state != new.state)
         if fired or before is None or new.domain != "event":
-            room.record.input_states[entity_id] = new.state
+            self._known[entity_id] = new.state
         if fired:
             self._fire(new)
-        if entity_id in (*room.options.fall_inputs, *room.options.help_inputs):
-            room.save()
+        if entity_id in (*self._options.fall_inputs, *self._options.help_inputs):
+            self._save()
 
     def _fire(self, state: State) -> None:
-        room, entity_id = self._room, state.entity_id
-        now_s = room.clock.now_s
-        if entity_id in room.options.help_inputs:
+        entity_id = state.entity_id
+        now_s = self._clock.now_s
+        if entity_id in self._options.help_inputs:
             reason = f"{state.name} called for help."
-            room.act(lambda now_s: room.alarm.call_for_help(now_s, reason), state.context)
-        if entity_id in room.options.fall_inputs:
+            self._act(lambda now_s: self._alarm.call_for_help(now_s, reason), state.context)
+        if entity_id in self._options.fall_inputs:
             # Straight to the alarm, even while the room is starting: nothing would replay it.
             fall = Observation(entity_id, Kind.FALL, now_s, FALL_CONFIDENCE)
-            room.act(lambda now_s: room.alarm.observe(now_s, [fall]), state.context)
-        if entity_id in room.options.activity_inputs:
-            room.observe([Observation(entity_id, Kind.MOTION, now_s)])
+            self._act(lambda now_s: self._alarm.observe(now_s, [fall]), state.context)
+        if entity_id in self._options.activity_inputs:
+            self._on_observations([Observation(entity_id, Kind.MOTION, now_s)], False)
 
 
 def _usable(state: State | None) -> bool:

@@ -1,30 +1,33 @@
 """Incidents as events and action responses show them."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
-from .alarm import Cause, Incident, Point, Transition
-from .alarm.rooms import felt, search_order
-from .clock import wall_time
-
-if TYPE_CHECKING:
-    from .room import Room
+from ..alarm import Cause, Incident, Point, Transition
+from ..alarm.rooms import Felt, felt, search_order
+from ..clock import wall_time
+from .options import Options
 
 
-def identity(room: Room) -> dict[str, Any]:
-    return {"room": room.name, "entry_id": room.entry.entry_id, "device_id": room.device_id}
+class Identity(NamedTuple):
+    """How events name a room."""
+
+    room: str
+    entry_id: str
+    device_id: str
 
 
 def coordinates(at_m: Point | None) -> dict[str, float | None]:
     return {"x_m": round(at_m[0], 2) if at_m else None, "y_m": round(at_m[1], 2) if at_m else None}
 
 
-def summary(room: Room, incident: Incident) -> dict[str, Any]:
+def summary(options: Options, incident: Incident) -> dict[str, Any]:
     return {
         "incident_id": incident.id,
         "cause": incident.cause.value,
         "drill": incident.cause is Cause.DRILL,
         "time": _time(incident, incident.at_s),
-        "zone": room.options.zone_at(incident.position_m),
+        "zone": options.zone_at(incident.position_m),
         **coordinates(incident.position_m),
         "reason": incident.reason,
         "reminder": incident.reminder,
@@ -35,28 +38,32 @@ def summary(room: Room, incident: Incident) -> dict[str, Any]:
     }
 
 
-def incident_event(room: Room, transition: Transition) -> dict[str, Any]:
+def incident_event(
+    room: Identity,
+    options: Options,
+    transition: Transition,
+    now_s: float,
+    elsewhere: Iterable[Felt | None],
+) -> dict[str, Any]:
     incident = transition.incident
-    order = [room.name]
-    if own := felt(room.name, incident, room.clock.now_s):
-        others = (other for other in room.rooms.values() if other is not room)
-        order = search_order(own, (felt(o.name, o.alarm.incident, o.clock.now_s) for o in others))
+    own = felt(room.room, incident, now_s)
+    order = search_order(own, elsewhere) if own else [room.room]
     return {
         "type": transition.change.value,
-        **identity(room),
-        **summary(room, incident),
+        **room._asdict(),
+        **summary(options, incident),
         "status": incident.status.value,
         "by": transition.by,
         "sounded": any(entry.change == "alarm" for entry in incident.log),
         "go_first": order[0],
-        "also_felt_in": [name for name in order if name != room.name],
+        "also_felt_in": [name for name in order if name != room.room],
     }
 
 
-def details(room: Room, incident: Incident) -> dict[str, Any]:
+def details(room: Identity, options: Options, incident: Incident) -> dict[str, Any]:
     return {
-        **identity(room),
-        **summary(room, incident),
+        **room._asdict(),
+        **summary(options, incident),
         "status": incident.status.value,
         "answered": incident.answered,
         "learning": incident.learning,

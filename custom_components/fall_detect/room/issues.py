@@ -1,21 +1,21 @@
 """Keeps a room's entries in the repairs dashboard in step with what is wrong."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
-from homeassistant.config_entries import SOURCE_REAUTH
+from homeassistant.config_entries import SOURCE_REAUTH, ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.util import dt as dt_util
 
-from .clock import wall_time
-from .const import DOMAIN
-from .link import CertificateError, ProtocolError, TokenError, WrongNodeError
-from .markdown import escaped
-
-if TYPE_CHECKING:
-    from .room import Room
+from ..alarm import State
+from ..clock import wall_time
+from ..const import DOMAIN
+from ..link import CertificateError, ProtocolError, TokenError, WrongNodeError
+from ..markdown import escaped
+from .node import Node
+from .record import Record
+from .storage import Storage
 
 LONG_OFFLINE_S = 600.0
 UNHEARD_AFTER_S = 60.0
@@ -32,20 +32,27 @@ class Issue:
 
 
 class Issues:
-    def __init__(self, room: Room) -> None:
-        self._room = room
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: ConfigEntry,
+        nodes: Sequence[Node],
+        storage: Storage[Record],
+        state: State,
+    ) -> None:
+        self._hass, self._entry, self._nodes = hass, entry, nodes
+        self._storage, self._state = storage, state
         self._open: dict[str, Issue] | None = None
 
-    def update(self, now_s: float) -> None:
-        room = self._room
-        hass, entry_id = room.hass, room.entry.entry_id
-        if room.storage.set_aside:
-            damaged = Issue("store_damaged", "", {"path": room.storage.set_aside})
+    def update(self, now_s: float, running_s: float, *, heard: bool) -> None:
+        hass, entry_id = self._hass, self._entry.entry_id
+        if self._storage.set_aside:
+            damaged = Issue("store_damaged", "", {"path": self._storage.set_aside})
             self._create(f"store_damaged_{entry_id}", damaged)
-            room.storage.set_aside = None
+            self._storage.set_aside = None
         wanted = {
             "_".join(filter(None, (issue.key, entry_id, issue.subject))): issue
-            for issue in self._wanted(now_s)
+            for issue in self._wanted(now_s, unheard=running_s >= UNHEARD_AFTER_S and not heard)
         }
         if wanted == self._open:
             return
@@ -53,20 +60,20 @@ class Issues:
         for issue_id, issue in wanted.items():
             self._create(issue_id, issue)
         self._open = wanted
-        unpaired = [node for node in room.nodes if isinstance(node.error, UNPAIRED)]
+        unpaired = [node for node in self._nodes if isinstance(node.error, UNPAIRED)]
         if unpaired:
-            room.entry.async_start_reauth(hass, data={"node_id": unpaired[0].id})
-        elif all(node.status for node in room.nodes):
-            for flow in list(room.entry.async_get_active_flows(hass, {SOURCE_REAUTH})):
+            self._entry.async_start_reauth(hass, data={"node_id": unpaired[0].id})
+        elif all(node.status for node in self._nodes):
+            for flow in list(self._entry.async_get_active_flows(hass, {SOURCE_REAUTH})):
                 hass.config_entries.flow.async_abort(flow["flow_id"])
 
     def _create(self, issue_id: str, issue: Issue) -> None:
-        words = {"room": self._room.name, **issue.words}
+        words = {"room": self._entry.title, **issue.words}
         ir.async_create_issue(
-            self._room.hass,
+            self._hass,
             DOMAIN,
             issue_id,
-            data={"entry_id": self._room.entry.entry_id, "subject": issue.subject},
+            data={"entry_id": self._entry.entry_id, "subject": issue.subject},
             is_fixable=issue.key in ("would_alarm", "store_damaged"),
             is_persistent=issue.key == "store_damaged",
             severity=issue.severity,
@@ -77,9 +84,8 @@ class Issues:
             },
         )
 
-    def _wanted(self, now_s: float) -> Iterator[Issue]:
-        room = self._room
-        for node in room.nodes:
+    def _wanted(self, now_s: float, *, unheard: bool) -> Iterator[Issue]:
+        for node in self._nodes:
             words = {"node": node.name, "host": node.link.address.host}
             if isinstance(node.error, TokenError):
                 yield Issue("key_changed", node.id, words)
@@ -89,12 +95,11 @@ class Issues:
                 yield Issue("protocol_mismatch", node.id, words | {"error": str(node.error)})
             elif node.error and now_s - node.lost_s >= LONG_OFFLINE_S:
                 yield Issue("node_offline", node.id, words)
-        if room.storage.failing:
+        if self._storage.failing:
             yield Issue("store_error")
-        assert room.started_s is not None
-        if now_s - room.started_s >= UNHEARD_AFTER_S and not room.supervision.heard:
+        if unheard:
             yield Issue("nobody_listens")
-        unanswered = [i for i in room.alarm.state.history if i.learning and i.outcome is None]
+        unanswered = [i for i in self._state.history if i.learning and i.outcome is None]
         for incident in unanswered[-QUESTIONS_LIMIT:]:
             when = dt_util.as_local(wall_time(incident.epoch_s + incident.at_s))
             words = {"time": f"{when:%A %d %B, %H:%M}", "reason": incident.reason}

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from .alarm import Point, Sensitivity, Settings
-from .decode import decode
+from ..alarm import Point, Sensitivity, Settings
+from ..decode import decode
 
 OUTSIDE_ZONES = "outside_zones"
 CONFIRM_RANGE_S = (5, 180)
@@ -49,6 +49,10 @@ class Options:
     @classmethod
     def read(cls, options: Mapping[str, Any]) -> Options:
         return decode(cls, dict(options))
+
+    @property
+    def inputs(self) -> list[str]:
+        return sorted({*self.fall_inputs, *self.help_inputs, *self.activity_inputs})
 
     @property
     def settings(self) -> Settings:

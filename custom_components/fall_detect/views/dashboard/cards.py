@@ -8,8 +8,8 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 
-from ..const import DOMAIN
-from ..overview import room_entries
+from ...const import DOMAIN
+from ...home.overview import room_entries
 from . import texts
 
 type Card = dict[str, Any]

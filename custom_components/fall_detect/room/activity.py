@@ -4,7 +4,7 @@ import math
 from collections import deque
 from collections.abc import Callable
 
-from .alarm import Kind, Observation, Point
+from ..alarm import Kind, Observation, Point
 
 POSITION_EVERY_S = 10.0
 ACTIVITY_EVERY_S = 60.0

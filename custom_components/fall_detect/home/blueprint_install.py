@@ -10,9 +10,9 @@ from homeassistant.helpers.storage import Store
 from homeassistant.setup import async_when_setup
 from homeassistant.util.file import write_utf8_file
 
-from .const import DOMAIN, LOGGER
+from ..const import DOMAIN, LOGGER
 
-BUNDLED = Path(__file__).parent / "bundled_blueprints"
+BUNDLED = Path(__file__).parents[1] / "bundled_blueprints"
 """Inside the integration, because HACS installs no other folder."""
 
 

@@ -14,9 +14,9 @@ from homeassistant.core import (
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import issue_registry as ir
 
-from .alarm import Status
-from .const import DOMAIN
-from .room import ROOMS
+from ..alarm import Status
+from ..const import DOMAIN
+from ..room import ROOMS
 
 HELD_BACK = {
     "snoozed": "It is snoozed.",

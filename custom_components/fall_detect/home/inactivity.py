@@ -1,29 +1,27 @@
 """The alarm for hours without movement, which backs up the falls that no sensor feels."""
 
+from collections.abc import Collection
 from datetime import time
-from typing import TYPE_CHECKING
 
 from homeassistant.const import STATE_HOME, STATE_ON, STATE_UNAVAILABLE, STATE_UNKNOWN
 from homeassistant.util import dt as dt_util
 
-from .alarm import Cause
-
-if TYPE_CHECKING:
-    from .room import Room
+from ..alarm import Cause
+from ..room import Room
 
 
 class Inactivity:
     """Adds up waking time that was watched and still. Time while stopped does not count."""
 
-    def __init__(self, room: Room) -> None:
-        self._room = room
+    def __init__(self, room: Room, rooms: Collection[Room]) -> None:
+        self._room, self._rooms = room, rooms
         self._ticked_s = room.clock.now_s
 
     def tick(self, now_s: float) -> None:
         room, record = self._room, self._room.record
         elapsed_s, self._ticked_s = now_s - self._ticked_s, now_s
         hours = room.options.inactivity_hours
-        rooms = room.rooms.values()
+        rooms = self._rooms
         if not hours or self._away() or any(other.alarm.incident for other in rooms):
             record.idle_s = 0.0
             return
@@ -35,7 +33,9 @@ class Inactivity:
             record.idle_s = 0.0
             unit = "hour" if hours == 1 else "hours"
             reason = f"No movement was sensed in any room for {hours:g} waking {unit}."
-            room.act(lambda now_s: room.alarm.call_for_help(now_s, reason, cause=Cause.INACTIVITY))
+            room.driver.act(
+                lambda now_s: room.alarm.call_for_help(now_s, reason, cause=Cause.INACTIVITY)
+            )
 
     def _awake(self) -> bool:
         options = self._room.options

@@ -13,7 +13,7 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.event import async_call_later
 from homeassistant.helpers.json import json_bytes, json_fragment
 
-from ..const import DASHBOARD_PATH
+from ...const import DASHBOARD_PATH
 from .cards import layout
 
 TITLE = "Fall Detect"

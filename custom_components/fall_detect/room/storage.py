@@ -1,4 +1,4 @@
-"""A room's file in `.storage`.
+"""A record's file in `.storage`.
 
 Home Assistant's `Store` only logs a failed write, and puts writes off while stopping. A node may
 forget a fall only once it is really on disk, so this module writes the file itself.
@@ -6,7 +6,7 @@ forget a fall only once it is really on disk, so this module writes the file its
 
 import asyncio
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from uuid import uuid4
 
@@ -15,54 +15,34 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.storage import STORAGE_DIR
 from homeassistant.util.file import WriteError, write_utf8_file_atomic
 
-from .alarm import State
-from .const import DOMAIN, LOGGER
-from .decode import decode
-from .link import Hello
+from ..const import DOMAIN, LOGGER
+from ..decode import decode
 
 VERSION = 1
 
 
-@dataclass(frozen=True, slots=True)
-class Label:
-    """An outcome on its way to a sensor."""
-
-    node_id: str
-    sensor: str
-    boot_id: str
-    seq: int
-    label: str
-
-
 @dataclass(slots=True)
-class Record:
-    alarm: State = field(default_factory=State)
+class Timed:
+    """A record that says when it was written, so that its clock can run on."""
+
     clock_s: float = 0.0
     wall_s: float | None = None
-    hellos: dict[str, Hello] = field(default_factory=dict)
-    """So that a node's entities exist while it is away."""
-    labels: list[Label] = field(default_factory=list)
-    input_states: dict[str, str] = field(default_factory=dict)
-    last_activity_wall_s: float | None = None
-    idle_s: float = 0.0
-    announced: str | None = None
-    """The last monitoring problem that was announced, until its end has been."""
 
 
-class Storage:
-    def __init__(self, hass: HomeAssistant, entry_id: str) -> None:
-        self._hass = hass
-        self._path = Path(hass.config.path(STORAGE_DIR, f"{DOMAIN}.{entry_id}"))
+class Storage[R: Timed]:
+    def __init__(self, hass: HomeAssistant, key: str, kind: type[R]) -> None:
+        self._hass, self._kind = hass, kind
+        self._path = Path(hass.config.path(STORAGE_DIR, f"{DOMAIN}.{key}"))
         self._lock = asyncio.Lock()
         self._wanted = self._written = 0
         self.failing = False
         self.set_aside: str | None = None
         """Where a damaged file was put."""
 
-    async def async_load(self) -> Record:
+    async def async_load(self) -> R:
         return await self._hass.async_add_executor_job(self._load)
 
-    async def async_save(self, current: Callable[[], Record]) -> bool:
+    async def async_save(self, current: Callable[[], R]) -> bool:
         """True once everything up to this call is on disk. Calls that pile up share one write."""
         self._wanted += 1
         wanted = self._wanted
@@ -87,14 +67,14 @@ class Storage:
         self._path.parent.mkdir(exist_ok=True)
         write_utf8_file_atomic(str(self._path), data, private=True, mode="wb")
 
-    def _load(self) -> Record:
+    def _load(self) -> R:
         try:
             stored = orjson.loads(self._path.read_bytes())
             if not isinstance(stored, dict) or stored.get("version") != VERSION:
                 raise ValueError(f"it is not of version {VERSION}")
-            return decode(Record, stored.get("data"))
+            return decode(self._kind, stored.get("data"))
         except FileNotFoundError:
-            return Record()
+            return self._kind()
         except (OSError, ValueError) as error:
             aside = self._path.with_name(f"{self._path.name}.damaged-{uuid4().hex[:8]}")
             LOGGER.error("Cannot read %s: %s. Starting afresh", self._path, error)
@@ -102,4 +82,4 @@ class Storage:
                 self.set_aside = str(self._path.rename(aside))
             except OSError:
                 self.set_aside = str(self._path)
-            return Record()
+            return self._kind()

@@ -1,7 +1,7 @@
 """Puts a node's observations on the room's clock."""
 
-from .alarm import Kind, Observation
-from .link import Report
+from ..alarm import Kind, Observation
+from ..link import Report
 
 DRIFT = 0.01
 """How fast a better estimate is forgotten, in seconds per second. Far above a crystal's error."""

@@ -1,7 +1,7 @@
 """Whether any automation would hear a room's alarm."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from homeassistant.components.automation import DATA_COMPONENT
 from homeassistant.core import HomeAssistant
@@ -9,13 +9,10 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.target import TargetSelection, async_extract_referenced_entity_ids
 from homeassistant.util.hass_dict import HassKey
 
-from .clock import steady_s
-from .const import DOMAIN, EVENT_INCIDENT
-from .payload import identity
+from ..clock import steady_s
+from ..const import DOMAIN, EVENT_INCIDENT
+from ..room.payload import Identity
 from .targets import targeted_entry_ids
-
-if TYPE_CHECKING:
-    from .room import Room
 
 type Trigger = Mapping[str, Any]
 
@@ -25,15 +22,14 @@ ALARM_ENTITIES = ("fall", "fall_status", "fall_incident")
 TELL_NOBODY = (f"{DOMAIN}/ask_if_ok.yaml", f"{DOMAIN}/light_the_way.yaml")
 
 
-def is_heard(room: Room) -> bool:
-    hass = room.hass
+def is_heard(hass: HomeAssistant, room: Identity) -> bool:
     scan = hass.data.get(SCAN)
     if scan is None or steady_s() - scan[0] >= SCAN_EVERY_S:
         scan = hass.data[SCAN] = (steady_s(), *_scan(hass))
     _, events, watched = scan
-    alarm = {"type": "alarm", **identity(room)}
+    alarm = {"type": "alarm", **room._asdict()}
     filters = (trigger.get("event_data") or {} for trigger in events)
-    return bool(watched & {"all", room.entry.entry_id}) or any(
+    return bool(watched & {"all", room.entry_id}) or any(
         all(
             wanted.get(key, value) == value or "{" in str(wanted[key])
             for key, value in alarm.items()

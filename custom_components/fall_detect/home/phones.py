@@ -16,7 +16,7 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import issue_registry as ir
 
-from .const import DASHBOARD_PATH, DOMAIN, LOGGER
+from ..const import DASHBOARD_PATH, DOMAIN, LOGGER
 
 APP = "mobile_app"
 MESSAGE_LIMIT = 800

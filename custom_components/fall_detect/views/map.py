@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from html import escape
 
-from .alarm import Point
-from .options import Zone
+from ..alarm import Point
+from ..room.options import Zone
 
 WIDTH = 400
 MARGIN = 24

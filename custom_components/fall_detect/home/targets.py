@@ -7,7 +7,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.target import TargetSelection, async_extract_referenced_entity_ids
 
-from .const import DOMAIN
+from ..const import DOMAIN
 
 
 def targeted_entry_ids(hass: HomeAssistant, target: Mapping[str, Any]) -> set[str] | None:

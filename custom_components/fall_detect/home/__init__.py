@@ -1,0 +1,1 @@
+"""The whole home: carers, signs of life, and whether a fall would reach a person."""

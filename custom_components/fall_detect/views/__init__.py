@@ -1,0 +1,1 @@
+"""The dashboard, the map and the sentences that people read."""
