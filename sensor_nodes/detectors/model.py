@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 from sensor_nodes.errors import InputError
 from sensor_nodes.formats.atomic import write_atomically
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 2 adds `revision`. A model of revision 1 is still written as version 1."""
 MAX_UNPACKED_BYTES = 256 * 2**20
 _CARD = "card.json"
 
@@ -37,6 +38,8 @@ class Model:
     values: Mapping[str, Any] = field(default_factory=dict)
     """Thresholds and other plain JSON values."""
     trained_on: tuple[Credit, ...] = ()
+    revision: int = 1
+    """Of its recipe: which features it was trained on."""
 
     def part(self, prefix: str) -> dict[str, NDArray[Any]]:
         """The arrays that `prefixed(prefix, ...)` named."""
@@ -46,12 +49,14 @@ class Model:
     def save(self, path: Path, *, mode: int = 0o644) -> None:
         """Equal models give equal bytes, so a rebuild that changes nothing shows no diff."""
         card = {
-            "format_version": FORMAT_VERSION,
+            "format_version": 1,
             "detector": self.detector,
             "recipe": self.recipe,
             "values": dict(self.values),
             "trained_on": [asdict(credit) for credit in self.trained_on],
         }
+        if self.revision > 1:
+            card |= {"format_version": FORMAT_VERSION, "revision": self.revision}
         members = {_CARD: json.dumps(card, indent=1, sort_keys=True).encode()}
         for name, array in sorted(self.arrays.items()):
             member = io.BytesIO()
@@ -96,4 +101,5 @@ def _read(archive: zipfile.ZipFile, path: Path) -> Model:
         if name.endswith(".npy")
     }
     credits = tuple(Credit(entry["name"], entry["licence"]) for entry in card["trained_on"])
-    return Model(card["detector"], card["recipe"], arrays, card["values"], credits)
+    revision = int(card.get("revision", 1))
+    return Model(card["detector"], card["recipe"], arrays, card["values"], credits, revision)

@@ -112,7 +112,8 @@ class DetectorPlugin:
     recipes: tuple[str, ...] = ("default",)
     """The first is the default."""
     trainer: Callable[[str, int], Trainer] | None = None
-    """Takes the recipe and a seed. Imports the fitting libraries only when called."""
+    """Takes the recipe and a seed. Left out, it is found in the group `fall_detect.trainers`,
+    where the detector's name gives a dict from each recipe to a function of the seed."""
     calibrate: Callable[[Sequence[Drops]], Calibration] | None = None
     """Raises `InputError`, with the reason, to refuse a poor calibration."""
     locates: bool = False
@@ -121,6 +122,17 @@ class DetectorPlugin:
     """Errs so often in a home that a room wants a second sensor's word, where it has one."""
     weak: bool = False
     """Also misses so many falls that its word counts for little beside another sensor's."""
+
+    def __post_init__(self) -> None:
+        if self.trainer is None and self.name in _TRAINERS.names():
+            object.__setattr__(self, "trainer", self._registered_trainer)
+
+    def _registered_trainer(self, recipe: str, seed: int) -> Trainer:
+        """Loaded only now, so that a node never imports the fitting libraries."""
+        trainers: dict[str, Callable[[int], Trainer]] = _TRAINERS.load(self.name)
+        if recipe not in trainers:
+            raise InputError(f"{self.name} cannot train '{recipe}'. {nearest(recipe, trainers)}")
+        return trainers[recipe](seed)
 
     def recipe(self, name: str | None) -> str:
         if name is not None and name not in self.recipes:
@@ -163,5 +175,6 @@ def observe(detector: Detector, clip: Recording, *, block_s: float = 1.0) -> lis
 
 
 _shipped = cache(load_model)
+_TRAINERS = Registry("trainer", dict)
 
 DETECTORS = Registry("detector", DetectorPlugin)

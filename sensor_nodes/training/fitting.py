@@ -32,7 +32,7 @@ def check_first(plugin: DetectorPlugin, clips: Sequence[Clip]) -> None:
 def trainer_of(plugin: DetectorPlugin, recipe: str | None, seed: int) -> Trainer:
     if plugin.trainer is None:
         raise InputError(f"{plugin.name} has nothing to train. Evaluate it as it is.")
-    with _libraries():
+    with libraries():
         return plugin.trainer(plugin.recipe(recipe), seed)
 
 
@@ -46,7 +46,7 @@ def extract(trainer: Trainer, clips: Sequence[Clip]) -> list[Any]:
 
 def fit(trainer: Trainer, examples: Sequence[Any]) -> Model:
     try:
-        with _libraries():
+        with libraries():
             return trainer.fit(examples)
     except ValueError as error:  # how the fitting libraries refuse too few examples
         raise InputError(
@@ -76,10 +76,13 @@ def naming(name: str) -> Iterator[None]:
 
 
 @contextmanager
-def _libraries() -> Iterator[None]:
+def libraries() -> Iterator[None]:
+    """Says which extra to install where a fitting library is missing."""
     try:
         yield
-    except ModuleNotFoundError as error:
-        if (library := _EXTRAS.get((error.name or "").partition(".")[0])) is None:
+    except (ModuleNotFoundError, InputError) as error:
+        cause = error.__cause__ or error  # the registry wraps what an entry point raises
+        missing = cause.name if isinstance(cause, ModuleNotFoundError) else None
+        if (library := _EXTRAS.get((missing or "").partition(".")[0])) is None:
             raise
         raise MissingExtraError(library, "train") from error
