@@ -18,7 +18,7 @@ from sensor_nodes.training.dataset import read_dataset
 from sensor_nodes.training.evaluation import Outcome, evaluate
 from sensor_nodes.training.fitting import trainer_of
 from sensor_nodes.training.metrics import measure
-from sensor_nodes.training.shipped import sound as shipped
+from sensor_nodes.training.sound import shipped
 
 UNSEEN_ROOMS = range(9010, 9025)
 

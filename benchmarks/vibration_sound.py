@@ -11,7 +11,8 @@ from benchmarks.sound import run, show, show_errors
 from sensor_nodes.detectors.model import Model
 from sensor_nodes.detectors.plugin import Clip, observe
 from sensor_nodes.detectors.vibration_sound import PLUGIN
-from sensor_nodes.detectors.vibration_sound.channels import MICROPHONE, VIBRATION, Head
+from sensor_nodes.detectors.vibration_sound.front_end import MICROPHONE, VIBRATION
+from sensor_nodes.detectors.vibration_sound.judge import Head
 from sensor_nodes.detectors.vibration_sound.paper import selected_features
 from sensor_nodes.simulation.scenarios import FROM_STANDING
 from sensor_nodes.simulation.sound.takes import PAPER_OTHERS
@@ -19,8 +20,8 @@ from sensor_nodes.simulation.story import FALLS, Activity
 from sensor_nodes.training.dataset import read_dataset
 from sensor_nodes.training.evaluation import Outcome, cross_validate, evaluate
 from sensor_nodes.training.fitting import train
-from sensor_nodes.training.shipped import vibration_sound as shipped
-from sensor_nodes.training.shipped.sound import EVERYDAY
+from sensor_nodes.training.sound.shipped import EVERYDAY
+from sensor_nodes.training.vibration_sound import shipped
 
 UNSEEN_ROOMS = range(9100, 9121)
 _PAPER_PLAN = [

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sensor_nodes.detectors.accelerometer import PLUGIN
-from sensor_nodes.detectors.accelerometer.committee import committee_judge
-from sensor_nodes.detectors.accelerometer.labels import without_label
+from sensor_nodes.detectors.accelerometer.judge import committee_judge
 from sensor_nodes.detectors.accelerometer.paper import vote_judge
 from sensor_nodes.detectors.model import Model
 from sensor_nodes.detectors.plugin import Clip
+from sensor_nodes.training.accelerometer.labels import without_label
 from sensor_nodes.training.fitting import trainer_of
 
 Indexes = NDArray[np.int_]

@@ -4,9 +4,9 @@ import numpy as np
 
 from benchmarks import DATA_DIR
 from benchmarks.accelerometer.few_labels import Study, draw_share
+from sensor_nodes.training.accelerometer.shipped import real_takes
 from sensor_nodes.training.evaluation import grouped_folds
 from sensor_nodes.training.metrics import proportion
-from sensor_nodes.training.shipped.accelerometer import real_takes
 
 SHARE = 0.2
 

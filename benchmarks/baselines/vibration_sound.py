@@ -3,7 +3,7 @@
 import numpy as np
 
 from benchmarks.baselines import sound
-from sensor_nodes.detectors.vibration_sound.shocks import NATURAL_HZ
+from sensor_nodes.detectors.vibration_sound.paper import NATURAL_HZ
 from sensor_nodes.dsp.shock import shock_response
 from sensor_nodes.stream import Vector
 

@@ -8,8 +8,8 @@ from benchmarks import DATA_DIR
 from sensor_nodes.detectors.floor.arrivals import measure, thud_db
 from sensor_nodes.detectors.floor.calibration import Blow, fit_floor
 from sensor_nodes.detectors.floor.positions import Locator, Way
-from sensor_nodes.detectors.floor.scanner import scan
-from sensor_nodes.detectors.geophone.ensemble import envelope_method
+from sensor_nodes.detectors.geophone import ENVELOPE
+from sensor_nodes.detectors.pipeline import events_in
 from sensor_nodes.training.dataset import read_dataset
 
 
@@ -18,10 +18,8 @@ def main() -> None:
     blows = []
     for clip in read_dataset(DATA_DIR / "vibration" / "pan-ball-drops"):
         take, spot = clip.load(), (float(clip.columns["x"]), float(clip.columns["y"]))
-        for scanner, stretch in scan(take, envelope_method()):
-            for event in stretch.events:
-                track, frame = scanner.track, event.frame
-                blows.append(Blow(spot, measure(track, frame), thud_db(track, frame)))
+        for event in events_in(ENVELOPE, take):
+            blows.append(Blow(spot, measure(*event.cut), thud_db(*event.cut)))
     places = take.info.sensor_xy_m
     assert places is not None
     middle = np.mean(places, axis=0)

@@ -8,13 +8,13 @@ import numpy as np
 from scipy import signal
 
 from benchmarks import DATA_DIR
-from sensor_nodes.detectors.floor.variations import ac_coupled
 from sensor_nodes.detectors.geophone import PLUGIN
 from sensor_nodes.detectors.plugin import Clip
 from sensor_nodes.stream import Recording
 from sensor_nodes.training.evaluation import Outcome, evaluate, fold_models
+from sensor_nodes.training.floor.variations import ac_coupled
+from sensor_nodes.training.geophone.shipped import real_falls, real_walks, simulated
 from sensor_nodes.training.metrics import measure, measure_by
-from sensor_nodes.training.shipped.geophone import real_falls, real_walks, simulated
 
 LOOSE_WIRE = ("FCF_1_1_AW", "FCF_1_2_AW", "LAF_1_1_AD", "LAF_1_2", "SLB_1_1_AD", "SLB_1_2_AD")
 """Series of falls that show hum or single spikes in place of a ringing floor (model-labelled)."""

@@ -12,7 +12,7 @@ from sensor_nodes.simulation.scenarios import tell
 from sensor_nodes.simulation.stage import draw_room
 from sensor_nodes.simulation.story import footfalls
 from sensor_nodes.training.evaluation import Outcome, evaluate
-from sensor_nodes.training.shipped.geophone import real_walks
+from sensor_nodes.training.geophone.shipped import real_walks
 
 ONE_PERSON = ("walk", "walk_one_person")
 

@@ -18,9 +18,9 @@ from sensor_nodes.training.progress import progress
 VERSION = 1
 ROOT = Path(__file__).parents[2]
 FOLDER = ROOT / ".cache" / "household"
-_SHARED = ("*.py", "dsp/*.py", "detectors/*.py", "detectors/classifiers/*.py", "simulation/*.py")
+_SHARED = ("*.py", "dsp/*.py", "detectors/*.py", "simulation/*.py")
 _FLOOR = ("detectors/floor", "detectors/geophone", "simulation/floor", "training/floor_takes.py")
-_SOUND = ("detectors/sound", "simulation/sound", "simulation/floor")
+_SOUND = ("detectors/acoustics", "detectors/sound", "simulation/sound", "simulation/floor")
 _CODE = {
     "speaker": (*_SOUND, "detectors/ultrasound", "simulation/echo", "simulation/motion"),
     "geophones": _FLOOR,

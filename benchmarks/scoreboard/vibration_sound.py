@@ -7,7 +7,7 @@ from benchmarks.scoreboard.rows import WHOLE_SET, Row, row
 from sensor_nodes.detectors.vibration_sound import PLUGIN
 from sensor_nodes.training.dataset import read_dataset
 from sensor_nodes.training.evaluation import evaluate
-from sensor_nodes.training.shipped.vibration_sound import on_channel
+from sensor_nodes.training.vibration_sound.shipped import on_channel
 
 
 def walks() -> Iterator[Row]:

@@ -7,7 +7,7 @@ from functools import partial
 from benchmarks import DATA_DIR
 from benchmarks.ultrasound import match, people, procedural, real
 from sensor_nodes.detectors.ultrasound import PLUGIN
-from sensor_nodes.training.shipped.ultrasound import examples, fit, motion
+from sensor_nodes.training.ultrasound.shipped import examples, fit, motion
 
 
 def _people() -> None:

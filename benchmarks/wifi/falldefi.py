@@ -14,11 +14,11 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
 from benchmarks import DATA_DIR
-from sensor_nodes.detectors.classifiers.svm import Svm
+from sensor_nodes.detectors.classifiers import Svm
 from sensor_nodes.detectors.wifi.paper.features import ROBUST
-from sensor_nodes.detectors.wifi.paper.selection import Search, balanced_accuracy
 from sensor_nodes.dsp.grid import Mask
 from sensor_nodes.stream import Floats, Vector
+from sensor_nodes.training.wifi.paper import Search, balanced_accuracy
 
 FOLDER = DATA_DIR / "csi" / "falldefi"
 ROOMS = ("bathroom", "bedroom", "corridor", "kitchen")

@@ -10,7 +10,7 @@ from sensor_nodes.training import fitting
 from sensor_nodes.training.dataset import read_dataset
 from sensor_nodes.training.evaluation import Outcome, cross_validate, evaluate
 from sensor_nodes.training.metrics import measure, measure_by
-from sensor_nodes.training.shipped.wifi import training_clips
+from sensor_nodes.training.wifi.shipped import training_clips
 
 HEADER = "| Recall | Specificity | Balanced accuracy | AUC |"
 LEFT_OUT_TOGETHER = (("p1", "u1"), ("p3", "u2"), ("p4",), ("p6",), ("p7",))

@@ -5,7 +5,6 @@ from functools import partial
 from benchmarks.wifi.real import HEADER, show, show_activities
 from sensor_nodes.detectors.plugin import Clip
 from sensor_nodes.detectors.wifi import PLUGIN
-from sensor_nodes.detectors.wifi.examples import FALL_TIME_COLUMN
 from sensor_nodes.simulation.csi.rig import CsiRig
 from sensor_nodes.simulation.rig import record
 from sensor_nodes.simulation.scenarios import tell
@@ -14,7 +13,8 @@ from sensor_nodes.simulation.story import Room, Story
 from sensor_nodes.stream import Recording
 from sensor_nodes.training.evaluation import evaluate
 from sensor_nodes.training.fitting import train
-from sensor_nodes.training.shipped.wifi import SCENARIOS, simulated_clips
+from sensor_nodes.training.wifi.labels import FALL_TIME_COLUMN
+from sensor_nodes.training.wifi.shipped import SCENARIOS, simulated_clips
 
 FIRST_ROOM = 5000
 PAPER_ACTIVITIES = (

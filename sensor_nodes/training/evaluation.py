@@ -1,10 +1,10 @@
 """Runs labelled clips through the node's own streaming code."""
 
-import random
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
+
+import numpy as np
 
 from sensor_nodes.detectors.model import Model
 from sensor_nodes.detectors.plugin import Clip, DetectorPlugin, observe
@@ -122,25 +122,14 @@ def grouped_folds(
 ) -> list[list[int]]:
     """Indexes of clips. No group is split, and each label is spread as evenly as that allows."""
     values = column_of(clips, column)
-    groups = sorted(set(values))
-    if len(groups) < 2:
+    if len(set(values)) < 2:
         raise InputError(
             f"Every clip has the same {column}, so none can be left out. Choose another column."
         )
     if folds is not None and folds < 2:
         raise InputError("Leaving out needs at least 2 folds. Ask for more.")
-    count = min(len(groups), folds or MAX_DEFAULT_FOLDS)
-    sizes = Counter(zip(values, (clip.is_fall for clip in clips), strict=True))
-    random.Random(seed).shuffle(groups)
-    groups.sort(key=lambda group: -sizes[group, True] - sizes[group, False])
-    falls, others = [0] * count, [0] * count
-    fold_of = {}
-    for group in groups:
-        crowding = [
-            (f * sizes[group, True] + o * sizes[group, False], f + o)
-            for f, o in zip(falls, others, strict=True)
-        ]
-        fold = fold_of[group] = crowding.index(min(crowding))
-        falls[fold] += sizes[group, True]
-        others[fold] += sizes[group, False]
-    return [[i for i, v in enumerate(values) if fold_of[v] == fold] for fold in range(count)]
+    with fitting.libraries():
+        from sensor_nodes.training.folds import assign_folds
+    labels = [clip.is_fall for clip in clips]
+    assigned = assign_folds(labels, folds or MAX_DEFAULT_FOLDS, groups=values, seed=seed)
+    return [np.flatnonzero(assigned == fold).tolist() for fold in np.unique(assigned)]

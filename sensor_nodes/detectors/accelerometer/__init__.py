@@ -5,38 +5,46 @@ from pathlib import Path
 
 import voluptuous as vol
 
-from sensor_nodes.detectors.accelerometer.committee import CommitteeTrainer, committee_judge
-from sensor_nodes.detectors.accelerometer.conditioning import CONDITIONING
-from sensor_nodes.detectors.accelerometer.paper import PaperMethod, vote_judge
-from sensor_nodes.detectors.accelerometer.paper_training import PaperTrainer
-from sensor_nodes.detectors.accelerometer.texture import TextureMethod
+from sensor_nodes.detectors.accelerometer.features import texture_features
+from sensor_nodes.detectors.accelerometer.front_end import CONDITIONING
+from sensor_nodes.detectors.accelerometer.judge import committee_judge
+from sensor_nodes.detectors.accelerometer.paper import paper_features, vote_judge
 from sensor_nodes.detectors.floor.calibration import calibrate
-from sensor_nodes.detectors.floor.detector import FloorDetector
-from sensor_nodes.detectors.plugin import Detector, DetectorPlugin, Setup, Trainer
+from sensor_nodes.detectors.floor.events import SAME_FALL, FloorFinder
+from sensor_nodes.detectors.floor.front_end import LONGEST_BRIDGE_S, FloorFrontEnd
+from sensor_nodes.detectors.pipeline import Recipes
+from sensor_nodes.detectors.plugin import DetectorPlugin
+from sensor_nodes.detectors.recipe import Recipe
 from sensor_nodes.stream import Signal
 
+ENVELOPE = Recipe(
+    name="envelope",
+    front_end=lambda setup: FloorFrontEnd(setup.info, CONDITIONING),
+    events=FloorFinder,
+    features=texture_features,
+    judge=committee_judge,
+    same_fall=SAME_FALL,
+    bridge_s=LONGEST_BRIDGE_S,
+)
+PAPER = Recipe(
+    name="paper",
+    front_end=lambda setup: FloorFrontEnd(setup.info, CONDITIONING),
+    events=FloorFinder,
+    features=paper_features,
+    judge=vote_judge,
+    same_fall=SAME_FALL,
+    bridge_s=LONGEST_BRIDGE_S,
+)
+RECIPES = Recipes(ENVELOPE, PAPER)
 
-def _create(setup: Setup) -> Detector:
-    if setup.model.recipe == "paper":
-        return FloorDetector(setup, PaperMethod(), vote_judge(setup.model))
-    return FloorDetector(setup, TextureMethod(), committee_judge(setup.model))
-
-
-def _trainer(recipe: str, seed: int) -> Trainer:
-    if recipe == "paper":
-        return PaperTrainer(seed)
-    return CommitteeTrainer(seed, PLUGIN.model().part("primer"))
-
-
-PLUGIN: DetectorPlugin = DetectorPlugin(
+PLUGIN = DetectorPlugin(
     name="accelerometer",
     summary="1 to 8 accelerometers on the floor; 3 or more give positions",
     signal=Signal.FLOOR_ACCELERATION,
     schema=vol.Schema({}),
-    create=_create,
+    create=RECIPES,
     models=Path(__file__).parent / "models",
-    recipes=("envelope", "paper"),
-    trainer=_trainer,
+    recipes=RECIPES.names,
     calibrate=partial(calibrate, conditioning=CONDITIONING),
     locates=True,
 )

@@ -2,19 +2,17 @@
 Multi-Features Semi-Supervised SVM".
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
 
-from sensor_nodes.detectors.accelerometer.conditioning import CONDITIONING, acceleration
-from sensor_nodes.detectors.classifiers.probability import probability
-from sensor_nodes.detectors.classifiers.svm import Svm
-from sensor_nodes.detectors.floor.detector import Judge
-from sensor_nodes.detectors.floor.envelope import LEAST_LEVEL_DB
-from sensor_nodes.detectors.floor.events import Event, Impulse
-from sensor_nodes.detectors.floor.track import Track, frames
+from sensor_nodes.detectors.accelerometer.front_end import acceleration
+from sensor_nodes.detectors.classifiers import Svm, probability
+from sensor_nodes.detectors.floor.events import Moment
+from sensor_nodes.detectors.floor.track import frames
 from sensor_nodes.detectors.model import Model
+from sensor_nodes.detectors.recipe import Judge
 from sensor_nodes.stream import Floats, Samples, Vector
 
 SENSORS = 4
@@ -25,16 +23,13 @@ _WINDOW_S = (-0.75, 1.25)
 _LAGS_S = (0.012, 0.024, 0.036, 0.048, 0.072, 0.096)
 
 
-class PaperMethod:
-    conditioning = CONDITIONING
-
-    def events(self, track: Track, span: range, impulses: Sequence[Impulse]) -> Iterator[Event]:
-        alive = np.isfinite(track.noise)
-        for impulse in impulses:
-            if impulse.dominant and impulse.level_db >= LEAST_LEVEL_DB:
-                start, stop = (impulse.frame + frames(edge_s) for edge_s in _WINDOW_S)
-                record = acceleration(track, start, stop)[:, alive] / np.sqrt(track.noise[alive])
-                yield Event(impulse.frame, impulse.level_db, describe(record, track.rate_hz))
+def paper_features(moment: Moment) -> Vector:
+    track, frame = moment
+    alive = np.isfinite(track.noise)
+    start, stop = (frame + frames(edge_s) for edge_s in _WINDOW_S)
+    return describe(
+        acceleration(track, start, stop)[:, alive] / np.sqrt(track.noise[alive]), track.rate_hz
+    )
 
 
 def describe(record: Samples, rate_hz: float) -> Vector:

@@ -1,1 +1,1 @@
-"""What the floor detectors share: events, envelope features, steps, positions and calibration."""
+"""The steps that `geophone` and `accelerometer` share, with positions and calibration."""

@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sensor_nodes.detectors.floor.arrivals import Arrival, measure, thud_db
-from sensor_nodes.detectors.floor.envelope import EnvelopeMethod
+from sensor_nodes.detectors.floor.events import find_impulses
+from sensor_nodes.detectors.floor.front_end import FloorFrontEnd
 from sensor_nodes.detectors.floor.positions import FEWEST_SENSORS, Locator, in_line
 from sensor_nodes.detectors.floor.propagation import Floor, Law, cross_phases, pairs, undo_travel
-from sensor_nodes.detectors.floor.scanner import scan
 from sensor_nodes.detectors.floor.survey import Survey
 from sensor_nodes.detectors.floor.track import Conditioning
+from sensor_nodes.detectors.pipeline import frames_in
 from sensor_nodes.detectors.plugin import Calibration, Drops
 from sensor_nodes.errors import InputError
 from sensor_nodes.stream import Floats, Point, Vector
@@ -90,10 +91,12 @@ def _named(spot_m: Point) -> str:
 
 def _blows(spot: Drops, conditioning: Conditioning) -> list[Blow]:
     """The loudest blows: the steps to and from the spot are far fainter."""
+    front_end = FloorFrontEnd(spot.recording.info, conditioning)
+    front_end.prime(spot.recording)
     found = [
         (i.level_db, Blow(spot.spot_m, measure(s.track, i.frame), thud_db(s.track, i.frame)))
-        for s, stretch in scan(spot.recording, EnvelopeMethod(conditioning))
-        for i in stretch.impulses
+        for s in frames_in(front_end, spot.recording)
+        for i in find_impulses(s)
         if i.level_db >= _LEAST_LEVEL_DB and i.rise_db >= _ALIKE_DB
     ]
     if not found:

@@ -1,7 +1,7 @@
 """Where on the floor something struck."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import StrEnum
 from functools import cache
 
@@ -17,6 +17,7 @@ from sensor_nodes.detectors.floor.propagation import (
     pairs,
     undo_travel,
 )
+from sensor_nodes.detectors.recipe import Fix
 from sensor_nodes.stream import Floats, Point, Vector
 
 FEWEST_SENSORS = 3
@@ -51,12 +52,6 @@ class Way(StrEnum):
     """G-Fall's energy of arrival."""
     DELAY = "delay"
     """The time difference of arrival, G-Fall's baseline."""
-
-
-@dataclass(frozen=True, slots=True)
-class Fix:
-    position_m: Point | None = None
-    uncertain: bool = False
 
 
 @cache

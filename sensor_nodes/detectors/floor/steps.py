@@ -8,8 +8,7 @@ from functools import cache
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from sensor_nodes.detectors.floor.events import envelope_db, smoothed
-from sensor_nodes.detectors.floor.track import FRAME_HZ, Track, frames
+from sensor_nodes.detectors.floor.track import FRAME_HZ, Track, envelope_db, frames, smoothed
 from sensor_nodes.dsp.filters import SosFilter, butterworth_sections
 from sensor_nodes.stream import Floats
 

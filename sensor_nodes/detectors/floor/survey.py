@@ -47,11 +47,10 @@ class Survey:
             return None
         return cls(info.sensor_xy_m, heel_db, floor) if usable else None
 
-    def weigh(self, probability: float, thud_db: Vector) -> float:
-        """Lower the odds of an event that is lighter than any heel drop, on every sensor.
+    def odds(self, thud_db: Vector) -> float:
+        """A factor on the odds, under 1 for an event lighter than any heel drop, on every sensor.
 
         The odds fall only so far, so that a gain turned down later cannot hide a clear fall.
         """
         short_db = _TOO_LIGHT_DB - float((thud_db - self.heel_db).max())
-        kept = np.exp(-np.clip(_LOG_ODDS_PER_DB * short_db, 0, _MOST_LOG_ODDS))
-        return float(probability * kept / (probability * kept + 1 - probability))
+        return float(np.exp(-np.clip(_LOG_ODDS_PER_DB * short_db, 0, _MOST_LOG_ODDS)))

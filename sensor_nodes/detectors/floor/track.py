@@ -21,6 +21,8 @@ _NOISE_MEMORY = 120
 _NOISE_QUANTILE = 0.12
 _PRIMED_STRETCHES = 16
 
+_SMOOTHING = np.array([1, 3, 4, 3, 1]) / 12
+
 
 def frames(seconds: float) -> int:
     return round(seconds * FRAME_HZ)
@@ -161,3 +163,15 @@ class Track:
         rank = (_NOISE_QUANTILE * np.minimum(self._stretches_heard, _NOISE_MEMORY)).astype(int)
         lowest = np.sort(self._stretches, axis=0)[rank, np.arange(len(rank))]
         self.noise = np.maximum(lowest, 1e-200)
+
+
+def smoothed(energy: Vector) -> Vector:
+    """Over 0.1 s, which evens out the single swings of a slow floor."""
+    return np.convolve(energy, _SMOOTHING, "same")
+
+
+def envelope_db(track: Track, start: int, stop: int) -> Vector:
+    """The smoothed level of these frames above the noise floor, never below 0."""
+    margin = len(_SMOOTHING) // 2
+    smooth = smoothed(track.loudness(start - margin, stop + margin))[margin:-margin]
+    return np.asarray(10 * np.log10(np.maximum(smooth, 1)))

@@ -6,18 +6,24 @@ from pathlib import Path
 import voluptuous as vol
 
 from sensor_nodes.detectors.floor.calibration import calibrate
-from sensor_nodes.detectors.floor.detector import FloorDetector
+from sensor_nodes.detectors.floor.events import SAME_FALL, FloorFinder
+from sensor_nodes.detectors.floor.features import envelope_features
+from sensor_nodes.detectors.floor.front_end import LONGEST_BRIDGE_S, FloorFrontEnd
 from sensor_nodes.detectors.floor.positions import Way
-from sensor_nodes.detectors.geophone.ensemble import (
-    CONDITIONING,
-    EnsembleTrainer,
-    ensemble_judge,
-    envelope_method,
+from sensor_nodes.detectors.floor.track import Conditioning
+from sensor_nodes.detectors.geophone.judge import ensemble_judge
+from sensor_nodes.detectors.geophone.paper import (
+    PAPER_CONDITIONING,
+    DualThreshold,
+    markov_judge,
+    wavelet_energies,
 )
-from sensor_nodes.detectors.geophone.paper import PaperMethod, markov_judge
-from sensor_nodes.detectors.geophone.paper_training import PaperTrainer
-from sensor_nodes.detectors.plugin import Detector, DetectorPlugin, Setup, Trainer
+from sensor_nodes.detectors.pipeline import Recipes
+from sensor_nodes.detectors.plugin import DetectorPlugin, Setup
+from sensor_nodes.detectors.recipe import Recipe
 from sensor_nodes.stream import Signal
+
+CONDITIONING = Conditioning(rate_hz=600, highpass_hz=3)
 
 _SCHEMA = vol.Schema(
     {
@@ -30,17 +36,30 @@ _SCHEMA = vol.Schema(
 )
 
 
-def _create(setup: Setup) -> Detector:
-    chosen = setup.options["positions"]
-    if setup.model.recipe == "paper":
-        way = Way.ENERGY if chosen == "recipe" else Way(chosen)
-        return FloorDetector(setup, PaperMethod(), markov_judge(setup.model), way=way)
-    way = Way.WAVES if chosen == "recipe" else Way(chosen)
-    return FloorDetector(setup, envelope_method(), ensemble_judge(setup.model), way=way)
+def _way(setup: Setup, own: Way) -> Way:
+    chosen = setup.options.get("positions", "recipe")
+    return own if chosen == "recipe" else Way(chosen)
 
 
-def _trainer(recipe: str, seed: int) -> Trainer:
-    return PaperTrainer(seed) if recipe == "paper" else EnsembleTrainer(seed)
+ENVELOPE = Recipe(
+    name="envelope",
+    front_end=lambda setup: FloorFrontEnd(setup.info, CONDITIONING),
+    events=lambda setup: FloorFinder(setup, way=_way(setup, Way.WAVES)),
+    features=partial(envelope_features, rumble=True),
+    judge=ensemble_judge,
+    same_fall=SAME_FALL,
+    bridge_s=LONGEST_BRIDGE_S,
+)
+PAPER = Recipe(
+    name="paper",
+    front_end=lambda setup: FloorFrontEnd(setup.info, PAPER_CONDITIONING),
+    events=lambda setup: FloorFinder(setup, DualThreshold(), way=_way(setup, Way.ENERGY)),
+    features=lambda segment: wavelet_energies(segment).ravel(),
+    judge=markov_judge,
+    same_fall=SAME_FALL,
+    bridge_s=LONGEST_BRIDGE_S,
+)
+RECIPES = Recipes(ENVELOPE, PAPER)
 
 
 PLUGIN = DetectorPlugin(
@@ -48,10 +67,9 @@ PLUGIN = DetectorPlugin(
     summary="1 to 8 geophones on the floor; 3 or more give positions",
     signal=Signal.FLOOR_VELOCITY,
     schema=_SCHEMA,
-    create=_create,
+    create=RECIPES,
     models=Path(__file__).parent / "models",
-    recipes=("envelope", "paper"),
-    trainer=_trainer,
+    recipes=RECIPES.names,
     calibrate=partial(calibrate, conditioning=CONDITIONING),
     locates=True,
 )

@@ -1,18 +1,20 @@
 """G-Fall (Huang et al.): a dual energy threshold, wavelet energies and hidden Markov models."""
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 import pywt
 
-from sensor_nodes.detectors.classifiers.hmm import GaussianHmm
-from sensor_nodes.detectors.classifiers.probability import probability
-from sensor_nodes.detectors.floor.detector import Judge
-from sensor_nodes.detectors.floor.events import Event, Impulse
+from sensor_nodes.detectors.classifiers import GaussianHmm, probability
+from sensor_nodes.detectors.floor.front_end import Stretch
 from sensor_nodes.detectors.floor.track import Conditioning, Track, frames
 from sensor_nodes.detectors.model import Model
+from sensor_nodes.detectors.recipe import Judge
 from sensor_nodes.stream import Floats, Vector
+
+# The paper's 1190 Hz holds no whole number of samples in a frame.
+PAPER_CONDITIONING = Conditioning(rate_hz=1200, highpass_hz=20, highpass_order=4)
 
 SEGMENT_S = 0.8
 LEVELS = 8
@@ -25,16 +27,16 @@ _BACKGROUND_LOUDNESS = 4.0
 _PADDED = 1024
 
 
-class PaperMethod:
-    # The paper's 1190 Hz holds no whole number of samples in a frame.
-    conditioning = Conditioning(rate_hz=1200, highpass_hz=20, highpass_order=4)
+class DualThreshold:
+    """The paper's `Segmenter`. One object serves one stream."""
 
     def __init__(self) -> None:
         self._background: deque[Vector] = deque(maxlen=_BACKGROUND_SPANS)
         self._armed = 0
 
-    def events(self, track: Track, span: range, impulses: Sequence[Impulse]) -> Iterator[Event]:
+    def __call__(self, stretch: Stretch) -> Iterator[tuple[int, float, Vector]]:
         """Energy above mu + 3 sigma starts a segment, from where it last passed mu + sigma."""
+        track, span = stretch.track, stretch.span
         if span.start == 0:
             self._armed = 0
         first = span.start - frames(_LONGEST_RISE_S)
@@ -48,7 +50,7 @@ class PaperMethod:
             calm = np.flatnonzero(energy[earliest - first : frame - first] <= mean + deviation)
             start = int(earliest + (calm[-1] if len(calm) else 0))
             self._armed = start + frames(SEGMENT_S)
-            if (event := _segment(track, start)) is not None:
+            if (event := _segment(track, start)) is not None and stretch.real(event[0]):
                 yield event
 
     def _noise(self, energy: Vector) -> tuple[float, float]:
@@ -60,7 +62,7 @@ class PaperMethod:
         return total / count, float(np.sqrt(max(0, squares / count - (total / count) ** 2)))
 
 
-def _segment(track: Track, start: int) -> Event | None:
+def _segment(track: Track, start: int) -> tuple[int, float, Vector] | None:
     stop = start + frames(SEGMENT_S)
     loudness = track.loudness(start, stop)
     if loudness.max() < 2 * _BACKGROUND_LOUDNESS:
@@ -68,7 +70,7 @@ def _segment(track: Track, start: int) -> Event | None:
     strongest = np.argmax(track.energy(start, stop).sum(axis=0) * np.isfinite(track.noise))
     segment = track.wave(start, stop)[:, strongest] / np.sqrt(track.noise[strongest])
     level_db = float(10 * np.log10(loudness.mean()))
-    return Event(start + int(np.argmax(loudness)), level_db, wavelet_energies(segment).ravel())
+    return start + int(np.argmax(loudness)), level_db, segment
 
 
 def wavelet_energies(segment: Vector) -> Floats:

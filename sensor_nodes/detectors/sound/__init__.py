@@ -1,58 +1,58 @@
 """Falls from one microphone."""
 
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import voluptuous as vol
 
-from sensor_nodes.detectors.plugin import Detector, DetectorPlugin, Setup, Trainer
-from sensor_nodes.detectors.sound.bayes import Bayes
-from sensor_nodes.detectors.sound.detector import BurstDetector, Listener
-from sensor_nodes.detectors.sound.envelope import EnvelopeListener
-from sensor_nodes.detectors.sound.envelope_training import EnvelopeTrainer
-from sensor_nodes.detectors.sound.judge import Judge
-from sensor_nodes.detectors.sound.paper import PaperListener, PaperTrainer, examine_sound
+from sensor_nodes.detectors.acoustics import BATCH_S, SAME_FALL, THRESHOLD
+from sensor_nodes.detectors.acoustics.features import shape_features
+from sensor_nodes.detectors.acoustics.front_end import AudioFrontEnd, band_powers
+from sensor_nodes.detectors.acoustics.judge import Committee
+from sensor_nodes.detectors.acoustics.paper import Bayes, EnergyFrames, Segmenter, sound_features
+from sensor_nodes.detectors.pipeline import Recipes
+from sensor_nodes.detectors.plugin import DetectorPlugin, Setup
+from sensor_nodes.detectors.recipe import Recipe
+from sensor_nodes.detectors.sound.events import ThudEvents
 from sensor_nodes.errors import InputError
 from sensor_nodes.stream import Signal
 
-LEAST_RATE_HZ = 8000
-THRESHOLD = {
-    vol.Optional(
-        "threshold", default=0.5, description="The probability from which an event is a fall."
-    ): vol.All(vol.Coerce(float), vol.Range(min=0.05, max=0.95))
-}
 _CHANNEL = vol.Optional("channel", default=0, description="The microphone's channel, from 0.")
 
 
-def need_audio_rate(rate_hz: float) -> None:
-    if rate_hz < LEAST_RATE_HZ:
-        raise InputError(
-            f"{rate_hz:g} samples a second are too few for sound, which needs {LEAST_RATE_HZ}. "
-            "Record at 16000 or more."
-        )
-
-
-def _create(setup: Setup) -> Detector:
-    rate_hz, channel = setup.info.rate_hz, setup.options["channel"]
-    need_audio_rate(rate_hz)
+def _channel(setup: Setup) -> int:
+    channel: int = setup.options.get("channel", 0)
     if channel >= setup.info.channels:
         raise InputError(
             f"There is no channel {channel} in this stream. "
             f"Set channel to at most {setup.info.channels - 1}."
         )
-    arrays = setup.model.part("sound")
-    listen: Callable[[], Listener]
-    if setup.model.recipe == "paper":
-        examine = partial(examine_sound, Bayes(arrays))
-        listen = partial(PaperListener, rate_hz, examine, channels=[channel])
-    else:
-        listen = partial(EnvelopeListener, rate_hz, Judge(arrays), channel=channel)
-    return BurstDetector(listen, rate_hz=rate_hz, threshold=setup.options["threshold"])
+    return channel
 
 
-def _trainer(recipe: str, seed: int) -> Trainer:
-    return PaperTrainer() if recipe == "paper" else EnvelopeTrainer(seed)
+ENVELOPE = Recipe(
+    name="envelope",
+    front_end=lambda setup: AudioFrontEnd(
+        setup.info, partial(band_powers, setup.info.rate_hz, _channel(setup))
+    ),
+    events=lambda setup: ThudEvents(),
+    features=lambda patch: shape_features(patch[None])[0],
+    judge=lambda model: Committee(model.part("sound")),
+    same_fall=SAME_FALL,
+    batch_s=BATCH_S,
+)
+PAPER = Recipe(
+    name="paper",
+    front_end=lambda setup: AudioFrontEnd(
+        setup.info, partial(EnergyFrames, setup.info.rate_hz, [_channel(setup)])
+    ),
+    events=lambda setup: Segmenter(),
+    features=lambda segments: sound_features(segments[0]),
+    judge=lambda model: Bayes(model.part("sound")),
+    same_fall=SAME_FALL,
+    batch_s=BATCH_S,
+)
+RECIPES = Recipes(ENVELOPE, PAPER)
 
 
 PLUGIN = DetectorPlugin(
@@ -60,9 +60,8 @@ PLUGIN = DetectorPlugin(
     summary="The thud of a fall, from one microphone",
     signal=Signal.SOUND,
     schema=vol.Schema({**THRESHOLD, _CHANNEL: vol.All(int, vol.Range(min=0))}),
-    create=_create,
+    create=RECIPES,
     models=Path(__file__).parent / "models",
-    recipes=("envelope", "paper"),
-    trainer=_trainer,
+    recipes=RECIPES.names,
     needs_agreement=True,
 )

@@ -1,23 +1,42 @@
 """Falls from the Doppler echo of an inaudible tone. It has never met a real fall."""
 
+import math
 from pathlib import Path
 
 import voluptuous as vol
 
-from sensor_nodes.detectors.plugin import DetectorPlugin, Trainer
-from sensor_nodes.detectors.ultrasound.detector import UltrasoundDetector
+from sensor_nodes.detectors.pipeline import Recipes
+from sensor_nodes.detectors.plugin import DetectorPlugin
+from sensor_nodes.detectors.recipe import Recipe
+from sensor_nodes.detectors.ultrasound.events import Bursts
+from sensor_nodes.detectors.ultrasound.front_end import EchoFrontEnd
+from sensor_nodes.detectors.ultrasound.judge import burst_features, kinematic_judge, short_list
+from sensor_nodes.detectors.ultrasound.paper import (
+    BestWindows,
+    CurveFrontEnd,
+    markov_judge,
+    observations,
+)
 from sensor_nodes.stream import Signal
 
-
-def _trainer(recipe: str, seed: int) -> Trainer:
-    if recipe == "paper":
-        from sensor_nodes.detectors.ultrasound.paper.trainer import PaperTrainer
-
-        return PaperTrainer(seed)
-    from sensor_nodes.detectors.ultrasound.trainer import KinematicTrainer
-
-    return KinematicTrainer(seed)
-
+KINEMATIC = Recipe(
+    name="kinematic",
+    front_end=lambda setup: EchoFrontEnd(setup.info),
+    events=lambda setup: Bursts(),
+    features=burst_features,
+    judge=kinematic_judge,
+    bridge_s=math.inf,
+    remembered=lambda model, cut, features: short_list(model, *features)[0],
+)
+PAPER = Recipe(
+    name="paper",
+    front_end=lambda setup: CurveFrontEnd(setup.info),
+    events=lambda setup: BestWindows(setup.model),
+    features=observations,
+    judge=markov_judge,
+    bridge_s=math.inf,
+)
+RECIPES = Recipes(KINEMATIC, PAPER)
 
 PLUGIN = DetectorPlugin(
     name="ultrasound",
@@ -32,8 +51,7 @@ PLUGIN = DetectorPlugin(
             ): vol.All(vol.Coerce(float), vol.Range(min=0, max=1)),
         }
     ),
-    create=UltrasoundDetector,
+    create=RECIPES,
     models=Path(__file__).parent / "models",
-    recipes=("kinematic", "paper"),
-    trainer=_trainer,
+    recipes=RECIPES.names,
 )

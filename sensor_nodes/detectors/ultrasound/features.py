@@ -6,8 +6,8 @@ or a loud speaker and a quiet one, look alike.
 
 import numpy as np
 
-from sensor_nodes.detectors.ultrasound.bursts import AFTER, BEFORE
-from sensor_nodes.detectors.ultrasound.speeds import (
+from sensor_nodes.detectors.ultrasound.events import AFTER, BEFORE
+from sensor_nodes.detectors.ultrasound.front_end.speeds import (
     BANDS,
     DEAF,
     EDGES_M_S,
@@ -26,6 +26,9 @@ _CORE = slice(BEFORE - 12, BEFORE + 12)
 _STRETCHES = BEFORE + np.array([-60, -42, -30, -21, -15, -10, -6, -2, 2, 6, 10, 15, 21, 30, 42, 60])
 _GROUPS = np.array([0, 1, 2, 4, 6, 8, 10, 12, BANDS])
 _CLEAR = 1 + 0.7 / np.sqrt(WIDTHS_M_S)
+_FRAMES = np.arange(BEFORE + AFTER)
+_SMOOTH = np.maximum(0, 2.5 - np.abs(_FRAMES[:, None] - _FRAMES))
+_SMOOTH /= _SMOOTH.sum(axis=1, keepdims=True)
 
 
 def _means(edges: Vector) -> Floats:
@@ -36,9 +39,6 @@ def _means(edges: Vector) -> Floats:
 
 
 _OVER_TIME, _OVER_SPEED = _means(_STRETCHES), _means(_GROUPS).T
-_FRAMES = np.arange(BEFORE + AFTER)
-_SMOOTH = np.maximum(0, 2.5 - np.abs(_FRAMES[:, None] - _FRAMES))
-_SMOOTH /= _SMOOTH.sum(axis=1, keepdims=True)
 
 
 def describe(rows: Floats) -> Vector:

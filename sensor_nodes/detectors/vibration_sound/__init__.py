@@ -1,50 +1,61 @@
 """Falls from an accelerometer on the floor and a microphone beside it."""
 
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import voluptuous as vol
 
-from sensor_nodes.detectors.plugin import Detector, DetectorPlugin, Setup, Trainer
-from sensor_nodes.detectors.sound import THRESHOLD
-from sensor_nodes.detectors.sound.detector import Listener
-from sensor_nodes.detectors.sound.judge import Judge
-from sensor_nodes.detectors.sound.paper import PaperListener
+from sensor_nodes.detectors.acoustics import BATCH_S, SAME_FALL, THRESHOLD
+from sensor_nodes.detectors.acoustics.judge import Committee
+from sensor_nodes.detectors.acoustics.paper import Bayes, EnergyFrames
+from sensor_nodes.detectors.pipeline import Recipes
+from sensor_nodes.detectors.plugin import DetectorPlugin, Setup
+from sensor_nodes.detectors.recipe import Recipe
 from sensor_nodes.detectors.vibration_sound.calibration import calibrate, floor_of
-from sensor_nodes.detectors.vibration_sound.channels import (
+from sensor_nodes.detectors.vibration_sound.events import PairFinder
+from sensor_nodes.detectors.vibration_sound.features import FELT, pair_features
+from sensor_nodes.detectors.vibration_sound.front_end import (
     MICROPHONE,
     VIBRATION,
-    Head,
-    TwoChannelDetector,
+    TwoChannels,
+    paired_band_powers,
 )
-from sensor_nodes.detectors.vibration_sound.envelope import EnvelopeListener
-from sensor_nodes.detectors.vibration_sound.envelope_training import EnvelopeTrainer
-from sensor_nodes.detectors.vibration_sound.numbness import Numbness
-from sensor_nodes.detectors.vibration_sound.paper import Examiner, PaperTrainer
-from sensor_nodes.detectors.vibration_sound.training import need_two_channels
+from sensor_nodes.detectors.vibration_sound.judge import judge_by_head
+from sensor_nodes.detectors.vibration_sound.paper import (
+    VIBRATION_FEATURES,
+    ShockFinder,
+    paper_features,
+)
 from sensor_nodes.stream import Signal
 
-
-def _create(setup: Setup) -> Detector:
-    need_two_channels(setup.info)
-    model, rate_hz, floor = setup.model, setup.info.rate_hz, floor_of(setup.calibration)
-    heads = [head for head in Head if model.part(head)]
-    numbness = Numbness()
-    listen: Callable[[], Listener]
-    if model.recipe == "paper":
-        examine = Examiner(model, heads, floor)
-        listen = partial(PaperListener, rate_hz, examine, channels=[VIBRATION, MICROPHONE])
-    else:
-        judges = {head: Judge(model.part(head)) for head in heads}
-        listen = partial(EnvelopeListener, rate_hz, judges, floor, numbness)
-    return TwoChannelDetector(
-        listen, heads, numbness, rate_hz=rate_hz, threshold=setup.options["threshold"]
-    )
+ENVELOPE = Recipe(
+    name="envelope",
+    front_end=partial(TwoChannels, transform=paired_band_powers),
+    events=PairFinder,
+    features=pair_features,
+    judge=partial(judge_by_head, classifier=Committee, felt=FELT),
+    same_fall=SAME_FALL,
+    batch_s=BATCH_S,
+)
 
 
-def _trainer(recipe: str, seed: int) -> Trainer:
-    return PaperTrainer() if recipe == "paper" else EnvelopeTrainer(seed)
+def _shock_finder(setup: Setup) -> ShockFinder:
+    floor = floor_of(setup.calibration)
+    return ShockFinder(setup.model, floor.shock if floor else None)
+
+
+PAPER = Recipe(
+    name="paper",
+    front_end=partial(
+        TwoChannels, transform=partial(EnergyFrames, channels=[VIBRATION, MICROPHONE])
+    ),
+    events=_shock_finder,
+    features=paper_features,
+    judge=partial(judge_by_head, classifier=Bayes, felt=len(VIBRATION_FEATURES)),
+    same_fall=SAME_FALL,
+    batch_s=BATCH_S,
+)
+RECIPES = Recipes(ENVELOPE, PAPER)
 
 
 PLUGIN = DetectorPlugin(
@@ -52,9 +63,8 @@ PLUGIN = DetectorPlugin(
     summary="The shock and the sound of a fall, from an accelerometer and a microphone",
     signal=Signal.VIBRATION_AND_SOUND,
     schema=vol.Schema(THRESHOLD),
-    create=_create,
+    create=RECIPES,
     models=Path(__file__).parent / "models",
-    recipes=("envelope", "paper"),
-    trainer=_trainer,
+    recipes=RECIPES.names,
     calibrate=calibrate,
 )

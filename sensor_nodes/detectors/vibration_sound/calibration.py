@@ -4,7 +4,6 @@ A heel drop is the same blow on any floor, so what the sensor makes of it measur
 mounting and the gain together.
 """
 
-import json
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -12,12 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from sensor_nodes.detectors.plugin import Calibration, Clip, Drops
-from sensor_nodes.detectors.sound.paper import events_in
-from sensor_nodes.detectors.sound.thuds import BEFORE, FRAME_S, ThudFinder, background, thud_power
-from sensor_nodes.detectors.vibration_sound.channels import VIBRATION
-from sensor_nodes.detectors.vibration_sound.pairs import VIBRATION_BANDS
-from sensor_nodes.detectors.vibration_sound.shocks import VIBRATION_FEATURES, vibration_features
+from sensor_nodes.detectors.acoustics.events import BEFORE, ThudFinder, background, thud_power
+from sensor_nodes.detectors.acoustics.front_end import FRAME_S, Frames
+from sensor_nodes.detectors.acoustics.paper import EnergyFrames, Segmenter
+from sensor_nodes.detectors.plugin import Calibration, Drops
+from sensor_nodes.detectors.recipe import Stop
+from sensor_nodes.detectors.vibration_sound.front_end import VIBRATION, VIBRATION_BANDS
+from sensor_nodes.detectors.vibration_sound.paper import VIBRATION_FEATURES, vibration_features
 from sensor_nodes.dsp.band_power import BandPower
 from sensor_nodes.errors import InputError
 from sensor_nodes.stream import Floats, Recording, Vector
@@ -32,7 +32,7 @@ _MOST_CLIPPED_S = 0.005
 
 
 @dataclass(frozen=True, slots=True)
-class Floor:
+class HeelDrop:
     """What a heel drop gives here."""
 
     shock: Vector
@@ -60,12 +60,12 @@ def calibrate(drops: Sequence[Drops]) -> Calibration:
     return Calibration(values, None, f"Measured the floor's response to heel drops at {spots}.")
 
 
-def floor_of(values: Mapping[str, Any]) -> Floor | None:
+def floor_of(values: Mapping[str, Any]) -> HeelDrop | None:
     """From a stored calibration's values. None where there are none."""
     if not values:
         return None
     try:
-        floor = Floor(np.array(values["shock"], float), np.array(values["levels"], float))
+        floor = HeelDrop(np.array(values["shock"], float), np.array(values["levels"], float))
         fits = floor.shock.shape == (len(VIBRATION_FEATURES),) and floor.levels.shape == (LEVELS,)
         if (
             fits
@@ -81,19 +81,12 @@ def floor_of(values: Mapping[str, Any]) -> Floor | None:
     )
 
 
-def floor_of_clip(clip: Clip) -> Floor | None:
-    """An index may hold the values of each clip's floor, as JSON in a column `calibration`."""
-    try:
-        return floor_of(json.loads(clip.columns.get("calibration") or "{}"))
-    except ValueError as error:
-        raise InputError("The column calibration is not JSON. Mend it or empty it.") from error
-
-
-def _measure(drops: Drops) -> Floor:
+def _measure(drops: Drops) -> HeelDrop:
     recording = drops.recording
     where = f"at {drops.spot_m[0]:g}, {drops.spot_m[1]:g} m"
     patches = _strongest_patches(recording)
-    events = events_in(recording.samples[:, [VIBRATION]], recording.info.rate_hz)
+    segmenter, frames = Segmenter(), EnergyFrames(recording.info.rate_hz, [VIBRATION])
+    events = segmenter.feed(Frames(0, frames(recording.samples))) + segmenter.stop(Stop.END)
     if len(patches) < _LEAST_DROPS or not events:
         raise InputError(
             f"{len(patches)} clear heel drops were felt {where}, and {_LEAST_DROPS} are needed. "
@@ -103,9 +96,9 @@ def _measure(drops: Drops) -> Floor:
     clipped = np.count_nonzero(np.abs(recording.samples[:, VIBRATION]) >= 0.999 * full_scale)
     if clipped / recording.info.rate_hz > _MOST_CLIPPED_S:
         raise InputError(f"The heel drops {where} clipped. Lower the gain, or stand further off.")
-    least = _WEAKEST_SHARE * max(event.peak_energy for event in events)
-    shocks = [vibration_features(e.segments[0]) for e in events if e.peak_energy >= least]
-    return Floor(np.median(shocks, axis=0), np.median(broad_levels(patches), axis=0))
+    least = _WEAKEST_SHARE * max(event.strength for event in events)
+    shocks = [vibration_features(e.cut[0]) for e in events if e.strength >= least]
+    return HeelDrop(np.median(shocks, axis=0), np.median(broad_levels(patches), axis=0))
 
 
 def _strongest_patches(recording: Recording) -> Floats:

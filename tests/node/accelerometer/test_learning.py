@@ -4,20 +4,21 @@ import numpy as np
 import pytest
 from sklearn.linear_model import LogisticRegression
 
-from sensor_nodes.detectors.accelerometer import PLUGIN, kernel
-from sensor_nodes.detectors.accelerometer.conditioning import CONDITIONING, acceleration
-from sensor_nodes.detectors.accelerometer.labels import without_label
-from sensor_nodes.detectors.accelerometer.loudness import rescaled
+from sensor_nodes.detectors.accelerometer import PLUGIN
+from sensor_nodes.detectors.accelerometer.front_end import CONDITIONING, acceleration
 from sensor_nodes.detectors.accelerometer.paper import VIEWS, describe, vote
-from sensor_nodes.detectors.accelerometer.tri_training import Learner, lesson_size, tri_train
-from sensor_nodes.detectors.classifiers.svm import Svm
+from sensor_nodes.detectors.classifiers import Svm
 from sensor_nodes.detectors.floor.track import Track
 from sensor_nodes.detectors.plugin import Clip
 from sensor_nodes.errors import InputError
 from sensor_nodes.simulation.floor.laboratory import trials
 from sensor_nodes.stream import Recording, StreamInfo
+from sensor_nodes.training.accelerometer import kernel
+from sensor_nodes.training.accelerometer.labels import without_label
+from sensor_nodes.training.accelerometer.paper import Learner, lesson_size, tri_train
 from sensor_nodes.training.evaluation import evaluate
 from sensor_nodes.training.fitting import train
+from sensor_nodes.training.floor.variations import rescaled
 
 TIME_S = np.arange(1200) / 600
 TONE = np.sin(2 * np.pi * 15 * TIME_S)

@@ -7,10 +7,14 @@ from sklearn.ensemble import ExtraTreesClassifier, HistGradientBoostingClassifie
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
-from sensor_nodes.detectors.classifiers.hmm import GaussianHmm, export_hmm
-from sensor_nodes.detectors.classifiers.probability import fit_platt, logit, probability
-from sensor_nodes.detectors.classifiers.svm import Svm, export_svm
-from sensor_nodes.detectors.classifiers.trees import Trees, export_boosting, export_forest
+from sensor_nodes.detectors.classifiers import GaussianHmm, Svm, Trees, logit, probability
+from sensor_nodes.training.classifiers import (
+    export_boosting,
+    export_forest,
+    export_hmm,
+    export_svm,
+    fit_platt,
+)
 
 RNG = np.random.default_rng(0)
 X, NEW = RNG.normal(size=(2, 200, 4)).astype(np.float32)

@@ -7,8 +7,8 @@ from benchmarks.geophone.steps import ONE_PERSON, walk_found
 from sensor_nodes.detectors.geophone import PLUGIN
 from sensor_nodes.training.dataset import read_dataset
 from sensor_nodes.training.evaluation import cross_validate, evaluate
+from sensor_nodes.training.geophone.shipped import real_falls, real_walks
 from sensor_nodes.training.metrics import measure
-from sensor_nodes.training.shipped.geophone import real_falls, real_walks
 from tests.needs import real_data
 
 

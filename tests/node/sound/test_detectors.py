@@ -7,8 +7,7 @@ from scipy.signal import resample
 from sensor_nodes.contract import CHECKS, Subject
 from sensor_nodes.detectors import sound, vibration_sound
 from sensor_nodes.detectors.plugin import observe
-from sensor_nodes.detectors.sound.detector import BurstDetector, Verdict
-from sensor_nodes.detectors.vibration_sound import numbness
+from sensor_nodes.detectors.vibration_sound import events
 from sensor_nodes.errors import InputError
 from sensor_nodes.health import State
 from sensor_nodes.observation import Kind
@@ -126,13 +125,13 @@ def test_with_one_channel_dead_it_goes_on_and_says_so(recipe, channel, reason, p
     detector = BOTH.start(recording.info, model=BOTH.model(recipe=recipe))
     assert [seen.kind for seen in observe(detector, recording)].count(Kind.FALL) == 1
     assert (detector.health().state, detector.health().reason) == (State.DEGRADED, reason)
-    list(detector.feed(Block(play(BOTH.signal, "quiet").samples[:1600], 20)))
+    list(detector.feed(Block(play(BOTH.signal, "quiet").samples[:16_000], 20)))
     assert detector.health().state is State.OK
 
 
 def test_an_accelerometer_that_gives_only_noise_is_noticed(play, monkeypatch):
-    monkeypatch.setattr(numbness, "LEAST_S", 15)
-    monkeypatch.setattr(numbness, "LEAST_THUDS", 3)
+    monkeypatch.setattr(events, "DEAF_AFTER_S", 15)
+    monkeypatch.setattr(events, "DEAF_AFTER_THUDS", 3)
     detector = BOTH.start(StreamInfo(16_000, 2))
 
     def fell(scenario, *, plugged_in):
@@ -194,25 +193,3 @@ def test_the_channels_may_be_out_of_step(recipe, skew_s, play):
 def test_a_stream_that_cannot_work_is_refused(plugin, info, options, words):
     with pytest.raises(InputError, match=words):
         plugin.start(info, options=options)
-
-
-def test_a_burst_speaks_through_its_likeliest_event_and_a_fall_covers_its_aftermath():
-    class Scripted:
-        decided_s = 0
-
-        def feed(self, samples):
-            script = ((1, 0.1), (1.5, 0.2), (5, 0.6), (5.5, 0.9), (7.5, 0.8), (9, 0.7))
-            strong = [Verdict(time_s, chance, np.zeros(1), 1) for time_s, chance in script]
-            return strong + [Verdict(time_s, 0.7, np.zeros(1), 0.01) for time_s in (20, 40)]
-
-        def flush(self):
-            return []
-
-    detector = BurstDetector(Scripted, rate_hz=1, threshold=0.5)
-    found = [*detector.feed(Block(np.zeros((1, 1)), 100)), *detector.flush()]
-    assert [(seen.kind, seen.time_s) for seen in found] == [
-        (Kind.IMPACT, 101.5),
-        (Kind.FALL, 105.5),
-        (Kind.FALL, 109),
-        (Kind.FALL, 140),
-    ]

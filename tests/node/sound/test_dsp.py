@@ -3,8 +3,8 @@ import pytest
 import python_speech_features
 from eqsig import sdof
 
-from sensor_nodes.detectors.sound.thuds import FRAME_S, SOUND_BANDS
-from sensor_nodes.detectors.vibration_sound.shocks import FEATURES, NATURAL_HZ
+from sensor_nodes.detectors.acoustics.front_end import FRAME_S, SOUND_BANDS
+from sensor_nodes.detectors.vibration_sound.paper import NATURAL_HZ, PAPER_FEATURES
 from sensor_nodes.dsp.band_power import BandPower
 from sensor_nodes.dsp.mfcc import mfcc
 from sensor_nodes.dsp.shock import shock_response
@@ -27,7 +27,7 @@ def test_a_slow_spring_peaks_after_a_short_shock():
 
 
 def test_the_features_are_those_of_the_papers_table():
-    assert len(FEATURES) == 110
+    assert len(PAPER_FEATURES) == 110
     assert len(NATURAL_HZ) == 93
     assert NATURAL_HZ[[0, -1]] == pytest.approx([10.1, 2048], abs=0.03)
 

@@ -2,14 +2,20 @@ import numpy as np
 import pytest
 from sklearn.discriminant_analysis import QuadraticDiscriminantAnalysis
 
-from sensor_nodes.detectors.sound.bayes import (
+from sensor_nodes.detectors.acoustics.paper import (
+    RATE_HZ,
     Bayes,
-    fit_bayes,
-    floating_selection,
     log_likelihood_ratio,
+    most_prominent,
 )
-from sensor_nodes.detectors.sound.paper import events_in
-from sensor_nodes.detectors.sound.segments import RATE_HZ, most_prominent
+from sensor_nodes.detectors.pipeline import events_in
+from sensor_nodes.detectors.vibration_sound import PAPER
+from sensor_nodes.stream import Recording, StreamInfo
+from sensor_nodes.training.sound.paper import fit_bayes, floating_selection
+
+
+def segmented(samples):
+    return list(events_in(PAPER, Recording(StreamInfo(RATE_HZ, 2), samples)))
 
 
 def test_the_histogram_finds_the_noise_among_loud_frames():
@@ -22,15 +28,15 @@ def test_each_channel_gets_its_own_bounds():
     samples = np.random.default_rng(0).normal(size=(6 * RATE_HZ, 2))
     samples[3 * RATE_HZ : round(3.2 * RATE_HZ), 0] *= 20
     samples[round(3.04 * RATE_HZ) : round(3.64 * RATE_HZ), 1] *= 20
-    (event,) = events_in(samples, RATE_HZ)
+    (event,) = segmented(samples)
     assert 3 <= event.time_s <= 3.2
-    assert [len(s) / RATE_HZ for s in event.segments] == pytest.approx([0.2, 0.6], abs=0.045)
+    assert [len(s) / RATE_HZ for s in event.cut[:2]] == pytest.approx([0.2, 0.6], abs=0.045)
 
 
 def test_sound_without_vibration_is_no_event():
     samples = np.random.default_rng(0).normal(size=(6 * RATE_HZ, 2))
     samples[3 * RATE_HZ : 4 * RATE_HZ, 1] *= 50
-    assert events_in(samples, RATE_HZ) == []
+    assert segmented(samples) == []
 
 
 def test_floating_selection_drops_the_feature_that_looked_best_alone():

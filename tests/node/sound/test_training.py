@@ -5,13 +5,14 @@ import pytest
 
 from sensor_nodes.detectors import sound, vibration_sound
 from sensor_nodes.detectors.model import load_model
-from sensor_nodes.detectors.sound.examples import labelled
+from sensor_nodes.detectors.recipe import Event
 from sensor_nodes.errors import InputError
 from sensor_nodes.simulation.story import Activity
 from sensor_nodes.training.dataset import read_dataset
 from sensor_nodes.training.evaluation import evaluate
 from sensor_nodes.training.fitting import train
-from sensor_nodes.training.shipped.vibration_sound import on_channel, simulated_clips
+from sensor_nodes.training.sound.labels import labelled
+from sensor_nodes.training.vibration_sound.shipped import on_channel, simulated_clips
 from tests.needs import real_data
 
 PLAN = [(Activity.SLIP, False), (Activity.DROP_PAN, False)] * 8
@@ -44,10 +45,11 @@ def test_silent_clips_cannot_be_trained_on(clips):
 
 def test_a_falls_event_is_the_strongest_near_its_time(clips):
     fall = replace(clips[0], columns={"fall_s": "4"})
-    assert labelled(fall, [1, 3.8, 4.2], [9, 1, 2]) == [2]
-    assert labelled(replace(fall, columns={}), [1, 3.8, 4.2], [9, 1, 2]) == [0]
+    events = [Event(1, "door", 9), Event(3.8, "knee", 1), Event(4.2, "trunk", 2)]
+    assert labelled(fall, events) == ["trunk"]
+    assert labelled(replace(fall, columns={}), events) == ["door"]
     with pytest.raises(InputError, match="fall_s"):
-        labelled(replace(fall, columns={"fall_s": "soon"}), [1], [1])
+        labelled(replace(fall, columns={"fall_s": "soon"}), events)
 
 
 def test_the_shipped_model_still_knows_the_real_clips_that_it_learnt():

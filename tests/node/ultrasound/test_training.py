@@ -6,10 +6,9 @@ import numpy as np
 import pytest
 
 from sensor_nodes.detectors.plugin import Clip
-from sensor_nodes.detectors.ultrasound import PLUGIN, descent
-from sensor_nodes.detectors.ultrasound.network import SHAPES, STEPS, gathered
-from sensor_nodes.detectors.ultrasound.paper import curves
-from sensor_nodes.detectors.ultrasound.paper.judge import observations
+from sensor_nodes.detectors.ultrasound import PLUGIN, paper
+from sensor_nodes.detectors.ultrasound.judge import SHAPES, STEPS, gathered
+from sensor_nodes.detectors.ultrasound.paper import observations
 from sensor_nodes.errors import InputError
 from sensor_nodes.simulation.echo.acoustics import Acoustics
 from sensor_nodes.simulation.echo.rig import EchoRig
@@ -17,17 +16,18 @@ from sensor_nodes.simulation.rig import record
 from sensor_nodes.simulation.story import Action, Activity, Body, Room, Story, Surface
 from sensor_nodes.training.evaluation import evaluate
 from sensor_nodes.training.fitting import train
+from sensor_nodes.training.ultrasound import descent
 
 ROOM = Room((4.0, 5.0), Surface.TIMBER, 1)
 
 
 def test_the_papers_curves():
     flat = np.ones((1, 100))
-    assert curves.percentile_curves(flat, np.arange(1, 101)).tolist() == [[30, 75, 95]]
-    assert not curves.percentile_curves(0 * flat, np.arange(1, 101)).any()
-    assert curves.speed_m_s(20_000 * (344 / 342 - 1), 20_000) == pytest.approx(1)
-    assert curves.extreme_ratio(np.array([[50, 200], [100, 0]]), least_hz=10).tolist() == [4, 10]
-    assert curves.spectral_entropy(flat) == pytest.approx(np.log(100))
+    assert paper.percentile_curves(flat, np.arange(1, 101)).tolist() == [[30, 75, 95]]
+    assert not paper.percentile_curves(0 * flat, np.arange(1, 101)).any()
+    assert paper.speed_m_s(20_000 * (344 / 342 - 1), 20_000) == pytest.approx(1)
+    assert paper.extreme_ratio(np.array([[50, 200], [100, 0]]), least_hz=10).tolist() == [4, 10]
+    assert paper.spectral_entropy(flat) == pytest.approx(np.log(100))
 
 
 def test_the_svd_keeps_the_course_that_all_curves_share():
@@ -76,5 +76,5 @@ def test_a_model_trained_on_a_few_clips_tells_new_ones_apart(recipe):
 def test_too_few_clips_and_a_bad_time_are_clear_errors():
     with pytest.raises(InputError, match="Add more clips"):
         train(PLUGIN, clips(range(2)))
-    with pytest.raises(InputError, match="in seconds"):
+    with pytest.raises(InputError, match="Give seconds"):
         train(PLUGIN, clips(range(2), fall_s="soon"))

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from sensor_nodes.detectors.wifi.doppler import spectra, without_jumps
+from sensor_nodes.detectors.wifi.front_end.doppler import spectra, without_jumps
 from sensor_nodes.detectors.wifi.paper import features, spectrogram
-from sensor_nodes.detectors.wifi.paper.selection import Search, smote
 from sensor_nodes.dsp.grid import Grid
+from sensor_nodes.training.wifi.paper import Search, smote
 
 
 @pytest.fixture

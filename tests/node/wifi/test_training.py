@@ -7,7 +7,7 @@ from sensor_nodes.training.dataset import read_dataset
 from sensor_nodes.training.evaluation import evaluate
 from sensor_nodes.training.fitting import train
 from sensor_nodes.training.metrics import measure
-from sensor_nodes.training.shipped.wifi import simulated_clips
+from sensor_nodes.training.wifi.shipped import simulated_clips
 from tests.needs import real_data
 
 

@@ -1,0 +1,1 @@
+"""What the trainers of `geophone` and `accelerometer` share."""

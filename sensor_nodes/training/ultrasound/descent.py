@@ -1,0 +1,106 @@
+"""Fits the network by AdamW. scikit-learn has no convolution, and this one needs little code."""
+
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from sensor_nodes.detectors.classifiers import Arrays
+from sensor_nodes.detectors.ultrasound.events import BEFORE
+from sensor_nodes.detectors.ultrasound.front_end.speeds import BANDS, DEAF, SPEEDS_M_S, WIDTHS_M_S
+from sensor_nodes.detectors.ultrasound.judge import (
+    CONVOLUTIONS,
+    SHAPES,
+    STEPS,
+    gathered,
+    inputs,
+    mirrored,
+)
+from sensor_nodes.stream import Floats
+
+_BATCH = 64
+_RATE, _DECAY, _DROPOUT = 2e-3, 0.1, 0.1
+
+
+class Variations:
+    """Bursts shifted, stretched, quickened, weakened and mirrored: there are few real fallers."""
+
+    def __init__(self, bursts: Floats, rng: Generator) -> None:
+        self._bursts, self._rng = bursts, rng
+        looks = np.tile(1 + 10 * WIDTHS_M_S, 2)
+        self._noise = rng.gamma(looks, 0.9 / looks, (500, STEPS, DEAF)).astype(np.float32)
+        self._scalings = np.array(
+            [
+                [np.interp(SPEEDS_M_S / scale, SPEEDS_M_S, band) for band in np.eye(BANDS)]
+                for scale in np.geomspace(0.88, 1.14, 9)
+            ],
+            np.float32,
+        )
+
+    def __call__(self, chosen: NDArray[Any]) -> Floats:
+        rng, count = self._rng, len(chosen)
+        stretched = (2 * np.arange(STEPS) - STEPS) * np.exp(rng.uniform(-0.17, 0.17, (count, 1)))
+        frames = (BEFORE + rng.uniform(-6, 6, (count, 1)) + stretched).round().astype(int)
+        frames, rows = frames.clip(0, self._bursts.shape[1] - 2), chosen[:, None]
+        steps = (self._bursts[rows, frames] + self._bursts[rows, frames + 1]) / 2
+        scalings = self._scalings[rng.integers(len(self._scalings), size=count)]
+        ratio = (steps[..., :DEAF].reshape(count, -1, BANDS) @ scalings).reshape(count, STEPS, DEAF)
+        least = np.minimum(1, 25 / (ratio[:, STEPS // 2 - 8 : STEPS // 2 + 8].max(axis=(1, 2)) + 1))
+        gain = np.clip(np.exp(rng.uniform(-2.5, 1.7, count)), least, 1).astype(np.float32)
+        noise = self._noise[rng.integers(len(self._noise), size=count)]
+        steps[..., :DEAF] = noise + gain[:, None, None] * (ratio - noise)
+        steps[::2] = mirrored(steps[::2])
+        return np.asarray(steps)
+
+
+def gradients(
+    parameters: list[Floats], values: Floats, is_fall: NDArray[Any], rng: Generator
+) -> list[Floats]:
+    """Of the mean cross-entropy, under dropout. `parameters` alternates weights and biases."""
+    seen, gates = [], []
+    for layer in range(len(SHAPES)):
+        seen.append(gathered(values, layer))
+        flat = seen[-1].reshape(-1, seen[-1].shape[2]) @ parameters[2 * layer]
+        values = (flat + parameters[2 * layer + 1]).reshape(len(is_fall), -1, flat.shape[1])
+        if layer < len(SHAPES) - 1:
+            gate = (values > 0).astype(np.float32)
+            if layer >= CONVOLUTIONS - 1:
+                gate *= (rng.random(gate.shape, np.float32) > _DROPOUT) / np.float32(1 - _DROPOUT)
+            gates.append(gate)
+            values *= gate
+    error = (0.5 + 0.5 * np.tanh(values / 2) - is_fall[:, None, None]) / len(is_fall)
+    found: list[Floats] = []
+    for layer in reversed(range(len(SHAPES))):
+        flat = error.reshape(-1, error.shape[2])
+        found[:0] = seen[layer].reshape(len(flat), -1).T @ flat, flat.sum(axis=0)
+        if layer:
+            error = (flat @ parameters[2 * layer].T).reshape(seen[layer].shape)
+            if layer < CONVOLUTIONS:
+                half = error.shape[2] // 2
+                pairs = np.zeros((len(error), error.shape[1] + 1, half), error.dtype)
+                pairs[:, :-1] = error[..., :half]
+                pairs[:, 1:] += error[..., half:]
+                error = pairs
+            error = error.reshape(gates[layer - 1].shape) * gates[layer - 1]
+    return found
+
+
+def fit_network(bursts: Floats, is_fall: NDArray[Any], *, batches: int, rng: Generator) -> Arrays:
+    """`bursts` is [bursts, frames, columns] of float32, without the time column."""
+    parameters: list[Floats] = []
+    for shape in SHAPES:
+        weights = rng.normal(0, np.sqrt(1.5 / shape[0]), shape)
+        parameters += [weights.astype(np.float32), np.zeros(shape[1], np.float32)]
+    moments = [(np.zeros_like(each), np.zeros_like(each)) for each in parameters]
+    vary = Variations(bursts, rng)
+    for batch in range(batches):
+        chosen = rng.integers(len(bursts), size=_BATCH)
+        slopes = gradients(parameters, inputs(vary(chosen)), is_fall[chosen], rng)
+        rate = _RATE * min(1, (batch + 1) / 100) * (1 - batch / batches)
+        for parameter, slope, (mean, square) in zip(parameters, slopes, moments, strict=True):
+            mean[:] += 0.1 * (slope - mean)
+            square[:] += 0.01 * (slope * slope - square)
+            parameter[:] -= rate * (mean / (np.sqrt(square) + 1e-7) + _DECAY * parameter)
+    names = (f"{name}{at}" for at in range(len(SHAPES)) for name in ("weights", "biases"))
+    return dict(zip(names, parameters, strict=True))
