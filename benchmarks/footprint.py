@@ -57,7 +57,7 @@ def _proportional_megabytes(pid: int) -> float:
 
 def _on_a_sound_server(folder: Path) -> None:
     """The sources that a home has, which read their devices in child processes."""
-    with import_module("tests.sound_server").SoundServer() as server:
+    with import_module("tests.sound_server").PulseAudio() as server:
         floor = sensor_tables("floor", "geophone", type="audio", device="pulse", rate_hz=1200)
         speaker = sensor_tables(
             "speaker", "ultrasound", type="duplex", device="pulse", allow_tone=True

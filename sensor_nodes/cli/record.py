@@ -18,6 +18,8 @@ from sensor_nodes.health import State
 from sensor_nodes.node.intake import Intake
 from sensor_nodes.node.reader import Delivery, Reader
 from sensor_nodes.node.settings import SensorSettings, Settings, load_settings
+from sensor_nodes.node.source_memory import create_source
+from sensor_nodes.node.state import Problems
 from sensor_nodes.registry import nearest
 from sensor_nodes.stream import Recording
 from sensor_nodes.training.takes import Takes
@@ -132,7 +134,10 @@ def _joined(kept: list[Delivery], length_s: float) -> Recording:
 @contextmanager
 def _recorder(settings: Settings, sensor: SensorSettings) -> Iterator[_Recorder]:
     sources = [settings.sources[name] for name in sensor.sources]
-    readers = [Reader(source.id, source.plugin.create(source.options)) for source in sources]
+    readers = [
+        Reader(source.id, create_source(source, settings.state_dir, Problems()))
+        for source in sources
+    ]
     intake, stopping = Intake(sensor, readers), threading.Event()
     recorder = _Recorder(intake, readers)
     threading.Thread(target=recorder.drain, args=(stopping,), daemon=True).start()

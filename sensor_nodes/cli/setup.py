@@ -18,6 +18,7 @@ from sensor_nodes.formats.facts import parse_places
 from sensor_nodes.formats.text import read_text
 from sensor_nodes.node.identity import load_identity
 from sensor_nodes.node.settings import Settings, default_path, load_settings
+from sensor_nodes.node.source_memory import memory_path
 from sensor_nodes.node.state import AlreadyRunningError, Problems
 from sensor_nodes.sources.plugin import SOURCES
 from sensor_nodes.stream import Point
@@ -53,6 +54,10 @@ def run(arguments: argparse.Namespace) -> int:
     settings_text.save_settings(path, head + _tables(questions, arguments, old))
     print(f"\nThe settings are in {path}.")
     settings = load_settings(path)
+    for source_id in settings.sources.keys() - (old.sources if old else ()):
+        # A source that is set up anew takes the device that is there now.
+        with suppress(OSError):
+            memory_path(settings.state_dir, source_id).unlink()
     option = "" if path == default_path() else f" --settings {shlex.quote(str(path))}"
     working = True
     try:

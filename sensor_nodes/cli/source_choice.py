@@ -13,10 +13,11 @@ import voluptuous as vol
 
 from sensor_nodes.cli.devices import attached
 from sensor_nodes.cli.questions import Questions
-from sensor_nodes.errors import InputError
+from sensor_nodes.errors import InputError, NodeError
 from sensor_nodes.node.settings import SourceSettings
 from sensor_nodes.registry import nearest
 from sensor_nodes.sources.plugin import SOURCES, SourcePlugin
+from sensor_nodes.sources.sound_devices import microphones_and_speakers
 from sensor_nodes.stream import Signal
 
 FLOOR_RATE_HZ = 1200
@@ -106,7 +107,23 @@ def settle_options(
         elif key in _WIRING and usual and signal in (*_FLOOR, Signal.VIBRATION_AND_SOUND):
             shown = ", ".join(map(str, usual)) if isinstance(usual, list) else str(usual)
             options[key] = questions.ask(f"{key}: {about}", parse, default=shown)
+        elif key == "speaker" and signal is Signal.SOUND and choice.name == "audio":
+            options |= _testing_speaker(questions, options.get("device", ""))
     return Choice(choice.name, options)
+
+
+def _testing_speaker(questions: Questions, microphone: str) -> dict[str, str]:
+    if not questions.attended:
+        return {}
+    choices: list[tuple[str, dict[str, str]]] = []
+    with suppress(NodeError):
+        microphones, speakers = microphones_and_speakers()
+        shared = any(one.shared for one in microphones if one.selector == microphone)
+        choices = [
+            (one.title, {"speaker": one.selector}) for one in speakers if one.shared == shared
+        ]
+    question = "A speaker in the room can test the microphone daily, too faintly to hear. Which?"
+    return questions.choose(question, [*choices, ("None", {})], "") if choices else {}
 
 
 def _suited(kind: str, signal: Signal, markers: Mapping[str, Any]) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from sensor_nodes.node.clock import now_s
 from sensor_nodes.node.reader import Reader
 from sensor_nodes.node.sensor import Publish, Sensor
 from sensor_nodes.node.settings import Settings
+from sensor_nodes.node.source_memory import create_source
 from sensor_nodes.node.state import Problems
 
 HUNG_S = 120.0
@@ -13,7 +14,7 @@ class Sensing:
     def __init__(self, settings: Settings, problems: Problems, publish: Publish) -> None:
         """`publish` is called on the sensors' threads."""
         self.readers = {
-            name: Reader(name, source.plugin.create(source.options))
+            name: Reader(name, create_source(source, settings.state_dir, problems))
             for name, source in settings.sources.items()
         }
         self.sensors = {

@@ -1,6 +1,6 @@
 """A sound card's inputs: a microphone, or geophones on a USB audio interface."""
 
-import re
+import time
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,14 +8,21 @@ import voluptuous as vol
 
 from sensor_nodes.dsp.resample import Resampler
 from sensor_nodes.errors import SourceError
+from sensor_nodes.health import HEALTHY, Health, State, worst
+from sensor_nodes.sources.capture.probe import LEAST_RATE_HZ
 from sensor_nodes.sources.capture.process import Capture
-from sensor_nodes.sources.plugin import Device, Source, SourcePlugin
-from sensor_nodes.sources.rules import distinct, whole
+from sensor_nodes.sources.plugin import Device, Memory, Source, SourcePlugin
+from sensor_nodes.sources.proof import ProbeProcess, Prover
+from sensor_nodes.sources.rules import distinct, number, whole
+from sensor_nodes.sources.sound_devices import DRIVER, OwnDevices, called, microphones_and_speakers
 from sensor_nodes.sources.timeline import Timeline
 from sensor_nodes.stream import Block, Signal, StreamInfo
 
-_SHARED = ("default", "pulse", "pipewire")
-_CARD_NUMBER = re.compile(r" \(hw:\d+,\d+\)$")
+_TOO_SLOW = Health(
+    State.DEGRADED,
+    "unproven",
+    f"The daily test needs a microphone at {LEAST_RATE_HZ} Hz or more. Leave `speaker` out.",
+)
 
 
 class AudioSource(Source):
@@ -24,6 +31,13 @@ class AudioSource(Source):
         self._device_hz: int = options["device_rate_hz"]
         self._rate_hz = min(options.get("rate_hz", self._device_hz), self._device_hz)
         self._capture: Capture | None = None
+        self._devices = OwnDevices(microphone=options["device"], speaker=options["speaker"])
+        self._prover: Prover | None = None
+        if options["speaker"] and self._rate_hz >= LEAST_RATE_HZ:
+            self._prover = Prover(self._rate_hz, self._play_probe)
+
+    def use_memory(self, memory: Memory) -> None:
+        self._devices.memory = memory
 
     def open(self) -> StreamInfo:
         self.close()
@@ -32,7 +46,7 @@ class AudioSource(Source):
         self._resampler = Resampler(from_hz=self._device_hz, to_hz=self._rate_hz)
         self._owed = 0.0
         self._timeline = Timeline(self._rate_hz)
-        self._capture = Capture("portaudio", request, called(device))
+        self._capture = Capture(DRIVER, request | {"bound": self._devices.bound()}, called(device))
         return StreamInfo(self._rate_hz, len(inputs), full_scale=1.0)
 
     def read(self, timeout_s: float) -> Block | None:
@@ -41,6 +55,7 @@ class AudioSource(Source):
         if not (came := self._capture.read(timeout_s, len(self._options["inputs"]))):
             return None
         samples, facts = came
+        self._devices.hear(facts)
         ratio = self._rate_hz / self._device_hz
         if facts["lost"] is not None:
             # What the resampler holds would smear the join, so it counts as lost too.
@@ -49,47 +64,52 @@ class AudioSource(Source):
             self._owed = 0.0
         resampled = self._resampler(samples)
         self._owed += len(samples) * ratio - len(resampled)
-        return self._timeline.block(resampled) if len(resampled) else None
+        if not len(resampled):
+            return None
+        block = self._timeline.block(resampled)
+        if self._prover and self._devices.microphone.health.state is State.FAILED:
+            self._prover.interrupt()
+        elif self._prover:
+            self._prover.hear(block.samples[:, 0], gap=block.gap, now_s=time.monotonic())
+        return block
 
     def close(self) -> None:
         capture, self._capture = self._capture, None
+        self._devices.forget_facts()
+        if self._prover:
+            self._prover.interrupt()
         if capture:
             capture.close()
 
+    def health(self) -> Health:
+        unable = _TOO_SLOW if self._options["speaker"] else HEALTHY
+        return worst(
+            self._devices.microphone.health, self._prover.health if self._prover else unable
+        )
 
-def called(device: str) -> str:
-    return f"the audio input '{device}'" if device else "the default audio input"
+    def proved_age_s(self) -> float | None:
+        proved_s = self._prover.proved_s if self._prover else None
+        return None if proved_s is None else time.monotonic() - proved_s
 
+    def stirred(self) -> None:
+        if self._prover:
+            self._prover.stir()
 
-def sound_cards() -> list[dict[str, Any]]:
-    """PortAudio's facts about the cards and the sound server, each with a lasting `selector`."""
-    listing = Capture("portaudio", {}, "the list of audio devices")
-    listing.close()
-    # The rest are ALSA's converters, such as `upmix`, and other names for the same cards.
-    cards = [
-        card
-        for card in listing.greeting["devices"]
-        if card["name"] in _SHARED or " " in card["name"]
-    ]
-    for card in cards:
-        # A card's number changes when it is plugged in again, so use it only to tell twins apart.
-        short = _CARD_NUMBER.sub("", card["name"])
-        twins = sum(short in other["name"] for other in cards)
-        card["selector"] = short if twins == 1 else card["name"]
-    return cards
-
-
-def describe(card: Mapping[str, Any]) -> str:
-    if card["name"] in _SHARED:
-        return f"{card['name']} (shared with other programs)"
-    return f"{card['name']}, inputs: {card['max_input_channels']}"
+    def _play_probe(self, seed: int) -> ProbeProcess:
+        request = {
+            "seed": seed,
+            "speaker": self._options["speaker"],
+            "most_level": self._options["probe_level"],
+            "rate_hz": self._device_hz,
+        }
+        return ProbeProcess(request, self._devices)
 
 
 def find_devices() -> list[Device]:
+    microphones, _ = microphones_and_speakers()
     return [
-        Device(describe(card), {"device": card["selector"]})
-        for card in sound_cards()
-        if card["max_input_channels"]
+        Device(f"{one.title}, inputs: {one.channels}", {"device": one.selector})
+        for one in microphones
     ]
 
 
@@ -111,6 +131,16 @@ PLUGIN = SourcePlugin(
             vol.Optional(
                 "rate_hz", description="Decimate to this rate. 1200 suits floor sensors."
             ): whole(200, 192_000),
+            vol.Optional(
+                "speaker",
+                default="",
+                description="An output that tests the microphone daily, unheard. Empty: none.",
+            ): str,
+            vol.Optional(
+                "probe_level",
+                default=0.003,
+                description="That test never exceeds this share of full scale. At most 0.03.",
+            ): number(0.0001, 0.03),
         }
     ),
     create=AudioSource,

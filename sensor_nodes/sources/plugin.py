@@ -32,6 +32,19 @@ class Device:
     """The settings that select it."""
 
 
+class Memory:
+    """What a source keeps, as JSON values. The one that a node gives it outlasts a restart."""
+
+    def __init__(self) -> None:
+        self._facts: Mapping[str, Any] = {}
+
+    def recall(self) -> Mapping[str, Any]:
+        return self._facts
+
+    def keep(self, key: str, value: Any) -> None:
+        self._facts = {**self._facts, key: value}
+
+
 class Source(ABC):
     """Yields blocks of samples. Making one touches no device.
 
@@ -53,6 +66,9 @@ class Source(ABC):
     @abstractmethod
     def close(self) -> None:
         """Release the device. Safe to call at any time, and twice."""
+
+    def use_memory(self, memory: Memory) -> None:  # noqa: B027
+        """Called before the first `open`. A source that chooses its device keeps the choice."""
 
     def health(self) -> Health:
         """What only the source can know. The node itself watches rate, flatness and clipping."""

@@ -16,7 +16,7 @@ from sensor_nodes.simulation.story import Action, Activity, Body, Room, Story, S
 from sensor_nodes.sources.duplex.keeper import FIRST_LEVEL
 from tests.live_node import LiveNode
 from tests.needs import program
-from tests.sound_server import SoundServer
+from tests.sound_server import SPEAKER, PulseAudio
 
 TABLES = """
 [sources.room]
@@ -102,7 +102,7 @@ def bytes_by_destination(traces):
 
 async def test_a_fall_is_heard_and_the_node_recovers_from_muting_and_a_dead_server(tmp_path):
     hiss = np.random.default_rng(0).normal(0, HISS, 20 * 48_000)
-    with SoundServer() as server:
+    with PulseAudio() as server:
         environment = server.environment | {"PYTHONDONTWRITEBYTECODE": "1"}
         tracer = [program("strace"), "-D", "-ff", "--seccomp-bpf", "-yy", "-s0", "-e", WRITES]
         node = LiveNode(tmp_path / "node", TABLES, env=environment)
@@ -119,9 +119,9 @@ async def test_a_fall_is_heard_and_the_node_recovers_from_muting_and_a_dead_serv
                     await client.command("control", "echo", control="tone", on=True)
                     await working(client, "echo")
 
-                    server.mute(True)
+                    server.mute(SPEAKER, True)
                     await client.health("echo", "failed", "tone_muted")
-                    server.mute(False)
+                    server.mute(SPEAKER, False)
                     await working(client, "echo", "sound")
 
                 server.kill()

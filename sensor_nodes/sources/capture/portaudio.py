@@ -1,111 +1,188 @@
-"""The capture process for sound cards: lists them, or records one and plays the tone.
+"""A microphone or a speaker on a sound card that the node holds alone.
 
 Recording and playing are two streams. PortAudio 19.6's own duplex stream, through ALSA's
 PulseAudio plugin, breaks the tone and delivers uninitialised samples without raising a flag.
 """
 
-import time
+import re
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from sensor_nodes.errors import SourceError
-from sensor_nodes.sources.capture.driver import BLOCK_S, Driver
-from sensor_nodes.sources.capture.tone import FADE_S, Tone
+from sensor_nodes.health import HEALTHY, Health, State
+from sensor_nodes.sources.capture.binding import Binding, among, find_again
+from sensor_nodes.sources.capture.driver import BLOCK_S
+from sensor_nodes.sources.capture.ends import LATENCY_S, SERVER_NAMES, Play, Record, Wanted
 from sensor_nodes.stream import Samples
 
-LATENCY_S = 0.3
-SPOILT_S = 0.5
-"""How long after an underrun the break in the tone may still reach the microphone."""
-SPEAKER_STALL_S = 4.0
+SYSFS_CARDS = Path("/sys/class/sound")
 VOICE_RATE_HZ = 16_000
+ALIASES = ("default", *SERVER_NAMES)
+_CARD_NUMBER = re.compile(r" \(hw:(\d+),(\d+)\)$")
+_UNBOUND = Health(
+    State.DEGRADED,
+    "unbound",
+    "The sound server may change to another device unnoticed. Install pipewire-pulse and "
+    "libpulse0, and restart the node.",
+)
+
+Card = Mapping[str, Any]
+"""PortAudio's facts about a device."""
 
 
-class SoundCard(Driver):
-    def __init__(self) -> None:
-        super().__init__()
-        self._tone: Tone | None = None
-        self._inputs: list[int] = []
-        self._rate_hz = 0
-        self._recorded_at = self._played_at = self._spoilt_until = 0.0
-        self._buffer_s = LATENCY_S
-
-    def capture(self, request: dict[str, Any]) -> None:
-        try:
-            import sounddevice
-        except OSError as error:
-            raise SourceError(
-                "PortAudio is not installed. Run: sudo apt install libportaudio2"
-            ) from error
-        if not request:
-            self.greet(devices=list(sounddevice.query_devices()))
-            return
-        self._rate_hz = request["rate_hz"]
-        self._inputs = [number - 1 for number in request["inputs"]]
-        streams = [self._open(sounddevice, "input", request["device"], max(request["inputs"]))]
-        if "carrier_hz" in request:
-            self._tone = Tone(request["carrier_hz"], self._rate_hz)
-            streams.append(self._open(sounddevice, "output", request["speaker"], 1))
-            self._buffer_s = max(LATENCY_S, streams[-1].latency)
-        self.greet()
-        self._recorded_at = self._played_at = time.monotonic()
-        for stream in reversed(streams):
-            stream.start()
-        while all(stream.active for stream in streams):
-            time.sleep(2 * BLOCK_S)
-            # Against the microphone, so that a pause of the whole computer blames nobody.
-            if self._tone and self._recorded_at - self._played_at > SPEAKER_STALL_S:
-                raise SourceError("The speaker has stopped taking sound. Check its cable.")
+def _sounddevice() -> Any:
+    try:
+        import sounddevice
+    except OSError as error:
         raise SourceError(
-            "The audio device has stopped. Check its cable, and that the sound server is running."
+            "PortAudio is not installed. Run: sudo apt install libportaudio2"
+        ) from error
+    return sounddevice
+
+
+def cards(kind: str) -> list[Card]:
+    """Without ALSA's converters, such as `upmix`, and its other names for the same cards."""
+    return [card for card in _all(kind) if card["name"] in ALIASES or " " in card["name"]]
+
+
+def _all(kind: str) -> list[Card]:
+    return [card for card in _sounddevice().query_devices() if card[f"max_{kind}_channels"]]
+
+
+def number_of(card: Card) -> int | None:
+    found = _CARD_NUMBER.search(card["name"])
+    return int(found[1]) if found else None
+
+
+def binding_of(card: Card) -> Binding:
+    # A card's number changes when it is plugged in again, so use it only to tell twins apart.
+    name, number = card["name"], number_of(card)
+    short = _CARD_NUMBER.sub("", name)
+    twins = sum(short in other["name"] for other in _sounddevice().query_devices())
+    link = SYSFS_CARDS / f"card{number}" / "device"
+    socket = str(link.resolve()) if link.exists() else str(number)
+    model = _CARD_NUMBER.sub(r" \2", name)
+    return Binding(short if twins == 1 else name, short, model, socket, shared=False)
+
+
+def leads_to_server(card: Card) -> bool:
+    """ALSA's `default` does not say where it leads, but it has the channels of what is there."""
+    twins = [other for other in _sounddevice().query_devices() if other["name"] in SERVER_NAMES]
+    return card["name"] in ALIASES and any(
+        all(other[key] == card[key] for key in ("max_input_channels", "max_output_channels"))
+        for other in twins
+    )
+
+
+def choose(kind: str, wanted: Wanted) -> tuple[Card, Binding]:
+    everything = _all(kind)
+    present = [binding_of(card) for card in everything]
+    if wanted.bound:
+        offered = [
+            binding
+            for card, binding in zip(everything, present, strict=True)
+            if " " in card["name"] or binding.model == wanted.bound.model
+        ]
+        binding = find_again(wanted.bound, offered, kind)
+        return everything[[one.selector for one in present].index(binding.selector)], binding
+    card = _own_output(wanted) or _named(kind, wanted.name)
+    return card, among(binding_of(card), present)
+
+
+def _own_output(wanted: Wanted) -> Card | None:
+    microphone = wanted.beside
+    if not microphone or not microphone.binding or microphone.binding.shared:
+        return None
+    outputs = _all("output")
+    same = [card for card in outputs if binding_of(card).selector == microphone.binding.selector]
+    same += [c for c in outputs if microphone.card is not None and number_of(c) == microphone.card]
+    if not same and wanted.name:
+        raise SourceError(
+            f"'{microphone.binding.label}' has no output, or another program holds it. "
+            "Set `speaker` to a name from `fall-node devices`."
         )
+    return same[0] if same else None
 
-    def obey(self, command: dict[str, Any]) -> None:
-        if self._tone:
-            self._tone.wanted = command["level"]
 
-    def wind_down(self) -> None:
-        if self._tone and self._tone.level:
-            self._tone.wanted = 0.0
-            time.sleep(2 * FADE_S + LATENCY_S)
-
-    def _open(self, sounddevice: Any, kind: str, name: str, channels: int) -> Any:
-        called = f"'{name}'" if name else "by default"
-        try:
-            device = sounddevice.query_devices(name or None, kind)
-        except (ValueError, sounddevice.PortAudioError) as error:
-            if "Multiple" in str(error):
-                raise SourceError(
-                    f"Several audio {kind}s match {called}. "
-                    "Use a whole name from `fall-node devices`."
-                ) from error
+def _named(kind: str, name: str) -> Card:
+    sounddevice = _sounddevice()
+    called = f"'{name}'" if name else "by default"
+    try:
+        card: Card = sounddevice.query_devices(name or None, kind)
+    except (ValueError, sounddevice.PortAudioError) as error:
+        if "Multiple" in str(error):
             raise SourceError(
-                f"There is no audio {kind} {called}: it is unplugged, another program holds it, or "
-                "the sound server is not running. `fall-node devices` lists what is there."
+                f"Several audio {kind}s match {called}. Use a whole name from `fall-node devices`."
             ) from error
-        if channels > (most := device[f"max_{kind}_channels"]):
+        raise SourceError(
+            f"There is no audio {kind} {called}: it is unplugged, another program holds it, or "
+            "the sound server is not running. `fall-node devices` lists what is there."
+        ) from error
+    return card
+
+
+class _CardEnd:
+    def __init__(self, kind: str, card: Card, binding: Binding, wanted: Wanted) -> None:
+        self.binding: Binding | None = binding
+        self.card = number_of(card)
+        self.rates_hz: dict[str, int] = {}
+        self._kind, self._facts, self._rate_hz = kind, card, wanted.rate_hz
+        self._health = _UNBOUND if leads_to_server(card) else HEALTHY
+        self._started = False
+        channels, most = max(wanted.inputs) + 1, card[f"max_{kind}_channels"]
+        if channels > most:
             raise SourceError(
-                f"'{device['name']}' has {most} {kind}s, so there is no {kind} {channels}. "
+                f"'{card['name']}' has {most} {kind}s, so there is no {kind} {channels}. "
                 "Correct the settings."
             )
-        stream = sounddevice.InputStream if kind == "input" else sounddevice.OutputStream
+        try:
+            self._stream = self._open(channels)
+        except SourceError:
+            if not wanted.any_rate:
+                raise
+            self._rate_hz = round(card["default_samplerate"])
+            self._stream = self._open(channels)
+        self.latency_s: float = max(LATENCY_S, self._stream.latency)
+
+    def start(self) -> None:
+        self._stream.start()
+        self._started = True
+
+    def check(self) -> Health:
+        if self._started and not self._stream.active:
+            raise SourceError(
+                f"The audio {self._kind} '{self._facts['name']}' has stopped. Check its cable."
+            )
+        return self._health
+
+    def _callback(self, samples: Samples, frames: int, _times: Any, status: Any) -> None:
+        raise NotImplementedError
+
+    def _open(self, channels: int) -> Any:
+        sounddevice = _sounddevice()
+        stream = sounddevice.InputStream if self._kind == "input" else sounddevice.OutputStream
         try:
             return stream(
-                device=device["index"],
+                device=self._facts["index"],
                 channels=channels,
                 samplerate=self._rate_hz,
                 dtype="float32",
                 blocksize=round(BLOCK_S * self._rate_hz),
                 latency=LATENCY_S,
-                callback=self._record if kind == "input" else self._play,
+                callback=self._callback,
             )
         except sounddevice.PortAudioError as error:
-            raise SourceError(self._refusal(device, error)) from error
+            raise SourceError(self._refusal(error)) from error
 
-    def _refusal(self, device: dict[str, Any], error: Exception) -> str:
-        name, own_hz = device["name"], device["default_samplerate"]
+    def _refusal(self, error: Exception) -> str:
+        name, own_hz = self._facts["name"], self._facts["default_samplerate"]
+        if leads_to_server(self._facts):
+            return f"The sound server cannot be opened ({error.args[0]}). Check that it is running."
         if "sample rate" not in str(error).lower():
             return (
                 f"'{name}' cannot be opened ({error.args[0]}). Stop the program that holds it, "
-                'or share it through the sound server with device = "pulse".'
+                "or share it through the sound server: `fall-node devices` lists its name there."
             )
         if own_hz <= VOICE_RATE_HZ:
             return (
@@ -114,26 +191,20 @@ class SoundCard(Driver):
             )
         return f"'{name}' does not run at {self._rate_hz} Hz. Set device_rate_hz = {own_hz:g}."
 
-    def _record(self, samples: Samples, frames: int, _times: Any, status: Any) -> None:
-        now = time.monotonic()
-        if status.input_overflow:
-            self.drop(round((now - self._recorded_at) * self._rate_hz) - frames)
-        self._recorded_at = now
-        # After a pause this thread may wake before the speaker's has learnt of the underrun.
-        if self._tone and now - self._played_at > self._buffer_s + BLOCK_S:
-            self._spoilt_until = now + SPOILT_S
-        if status.input_underflow or now < self._spoilt_until:
-            self.drop(frames)
-        else:
-            self.send(samples[:, self._inputs], level=self._tone.level if self._tone else 0.0)
 
-    def _play(self, samples: Samples, frames: int, _times: Any, status: Any) -> None:
-        assert self._tone is not None
-        self._played_at = time.monotonic()
-        if status.output_underflow:
-            self._spoilt_until = self._played_at + SPOILT_S
-        samples[:, 0] = self._tone.next(frames)
+class CardMicrophone(_CardEnd):
+    def __init__(self, card: Card, binding: Binding, wanted: Wanted, record: Record) -> None:
+        self._record = record
+        super().__init__("input", card, binding, wanted)
+
+    def _callback(self, samples: Samples, frames: int, _times: Any, status: Any) -> None:
+        self._record(samples, status.input_overflow, status.input_underflow)
 
 
-if __name__ == "__main__":
-    SoundCard().main()
+class CardSpeaker(_CardEnd):
+    def __init__(self, card: Card, binding: Binding, wanted: Wanted, play: Play) -> None:
+        self._play = play
+        super().__init__("output", card, binding, wanted)
+
+    def _callback(self, samples: Samples, frames: int, _times: Any, status: Any) -> None:
+        samples[:, 0] = self._play(self._rate_hz, frames, status.output_underflow)

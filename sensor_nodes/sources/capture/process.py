@@ -71,6 +71,10 @@ class Capture:
             )
         return None
 
+    def check(self) -> None:
+        """For a process that sends no samples: raises its error, if it has met one."""
+        self._next(0)
+
     def tell(self, command: Mapping[str, Any]) -> None:
         # A process that has died is reported by `read`.
         with suppress(OSError):

@@ -14,7 +14,7 @@ from sensor_nodes.formats.csi.packet import Packet
 from sensor_nodes.health import HEALTHY, Health, State
 from sensor_nodes.sources.csi.ping import Pinger, local_address
 from sensor_nodes.sources.csi.traffic import ENOUGH_HZ, Advice, Traffic, judge
-from sensor_nodes.sources.plugin import Source
+from sensor_nodes.sources.plugin import Memory, Source
 from sensor_nodes.stream import Block, StreamInfo
 
 FIRST_PACKET_S = 8.0
@@ -61,6 +61,11 @@ class Receiver(Source):
         self._traffic, self._since_s = Traffic(), 0.0
         self._slots: set[int] = set()
         self._health = HEALTHY
+        self._memory = Memory()
+
+    def use_memory(self, memory: Memory) -> None:
+        self._memory = memory
+        self._sender = self._sender or memory.recall().get("sender")
 
     @abstractmethod
     def _connect(self) -> None:
@@ -157,6 +162,7 @@ class Receiver(Source):
         self._traffic, self._since_s = Traffic(), time.monotonic()
         if senders[link.sender] >= ENOUGH_HZ * seconds:
             self._sender = link.sender
+            self._memory.keep("sender", link.sender)
         elif self._sender is None and max(senders.values(), default=0) >= ENOUGH_HZ * seconds:
             raise SourceError(
                 f"{self._name} hears a busier sender than {link.sender}, and changes to it. "

@@ -4,11 +4,12 @@ from typing import Any
 
 import voluptuous as vol
 
-from sensor_nodes.sources.audio import DEVICE_SETTING, describe, sound_cards
+from sensor_nodes.sources.audio import DEVICE_SETTING
 from sensor_nodes.sources.duplex.keeper import DEGRADED_DB, LEAST_LEVEL, MARGIN_DB
 from sensor_nodes.sources.duplex.source import DuplexSource
 from sensor_nodes.sources.plugin import Device, SourcePlugin
 from sensor_nodes.sources.rules import number, one_of, whole
+from sensor_nodes.sources.sound_devices import microphones_and_speakers
 from sensor_nodes.stream import Signal
 
 TONE_WARNING = (
@@ -25,18 +26,17 @@ def _agreed(value: Any) -> bool:
 
 
 def find_devices() -> list[Device]:
-    """A microphone on a card without an output is paired with each speaker."""
-    cards = sound_cards()
-    speakers = [card for card in cards if card["max_output_channels"]]
+    """Each microphone with each speaker. Its own output comes first, but may be a bare jack."""
+    microphones, speakers = microphones_and_speakers()
     found = []
-    for card in (card for card in cards if card["max_input_channels"]):
-        options = {"device": card["selector"]}
-        if card in speakers:
-            found.append(Device(describe(card), options))
-            continue
-        for speaker in speakers:
-            name = f"{card['name']}, with the speaker on {speaker['name']}"
-            found.append(Device(name, options | {"speaker": speaker["selector"]}))
+    for microphone in microphones:
+        for speaker in sorted(speakers, key=lambda one: not one.is_part_of(microphone)):
+            options = {"device": microphone.selector}
+            if speaker.selector == microphone.selector:
+                found.append(Device(f"{microphone.title}, with its own output", options))
+            elif speaker.shared == microphone.shared:
+                name = f"{microphone.title}, with the speaker on {speaker.label}"
+                found.append(Device(name, options | {"speaker": speaker.selector}))
     return found
 
 

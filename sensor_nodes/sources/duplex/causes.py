@@ -1,6 +1,6 @@
 """Names the reason why the tone is not heard well, or is not alone."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -64,6 +64,32 @@ def why_unheard(typical: Spectrum, carrier_hz: float, *, faded: bool) -> tuple[s
         "them up. If they are on, one of them cannot carry the tone: lower carrier_hz, and see "
         "that nothing cancels echoes or resamples."
     )
+
+
+def slow_link(
+    heard: Health,
+    microphone_hz: Mapping[str, int],
+    speaker_hz: Mapping[str, int],
+    carrier_hz: float,
+) -> Health:
+    """The spectrum cannot tell the microphone's rate from the server's, but the server knows."""
+
+    def slow(rates_hz: Mapping[str, int], part: str) -> int:
+        return rate_hz if (rate_hz := rates_hz.get(part, 0)) <= 2 * carrier_hz else 0
+
+    # A card that has no such rate keeps its own, whatever PulseAudio's is.
+    cut = heard.reason not in ("tone_muted", "tone_weak")
+    cut = cut or bool(slow(microphone_hz, "device") or slow(speaker_hz, "device"))
+    if cut and (rate_hz := slow(microphone_hz, "server") or slow(speaker_hz, "server")):
+        detail = f"The sound server runs at {rate_hz / 1000:g} kHz, which removes the tone."
+        return Health(State.FAILED, "resampling", f"{detail} {_RESAMPLING}")
+    if rate_hz := slow(speaker_hz, "device"):
+        detail = (
+            f"The speaker runs at {rate_hz / 1000:g} kHz, as a headset or an echo canceller does, "
+            "and cannot play the tone. Set `speaker` to one that plays at 48 kHz."
+        )
+        return Health(State.FAILED, "speaker_rate", detail)
+    return heard
 
 
 def foreign_lines_hz(typical: Spectrum, carrier_hz: float) -> list[float]:

@@ -5,12 +5,13 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from sensor_nodes.errors import InputError, SourceError
-from sensor_nodes.health import HEALTHY, Health, State
-from sensor_nodes.sources.audio import called
+from sensor_nodes.health import Health, State, worst
 from sensor_nodes.sources.capture.process import Capture
+from sensor_nodes.sources.duplex.causes import slow_link
 from sensor_nodes.sources.duplex.idle import IdleSchedule
 from sensor_nodes.sources.duplex.keeper import STARTING, ToneKeeper
-from sensor_nodes.sources.plugin import Control, Source
+from sensor_nodes.sources.plugin import Control, Memory, Source
+from sensor_nodes.sources.sound_devices import DRIVER, OwnDevices, called
 from sensor_nodes.sources.timeline import Timeline
 from sensor_nodes.stream import Block, Signal, StreamInfo
 
@@ -31,7 +32,13 @@ class DuplexSource(Source):
         self._rate_hz: int = options["device_rate_hz"]
         self._capture: Capture | None = None
         self._off_until: float | None = None
+        self._proved_at: float | None = None
+        device = options["device"]
+        self._devices = OwnDevices(microphone=device, speaker=options["speaker"] or device)
         self._begin_stream()
+
+    def use_memory(self, memory: Memory) -> None:
+        self._devices.memory = memory
 
     def _begin_stream(self) -> None:
         self._timeline = Timeline(self._rate_hz)
@@ -45,12 +52,13 @@ class DuplexSource(Source):
         device, carrier_hz = self._options["device"], self._options["carrier_hz"]
         request = {
             "device": device,
-            "speaker": self._options["speaker"] or device,
+            "speaker": self._options["speaker"],
+            "bound": self._devices.bound(),
             "inputs": [self._options["input"]],
             "rate_hz": self._rate_hz,
             "carrier_hz": carrier_hz,
         }
-        self._capture = self._start("portaudio", request, called(device))
+        self._capture = self._start(DRIVER, request, called(device))
         return StreamInfo(self._rate_hz, 1, full_scale=1.0, carrier_hz=carrier_hz)
 
     def read(self, timeout_s: float) -> Block | None:
@@ -59,6 +67,7 @@ class DuplexSource(Source):
         if not (came := capture.read(timeout_s, 1)):
             return None
         samples, facts = came
+        self._devices.hear(facts)
         if facts["lost"] is not None:
             self._timeline.skip(facts["lost"])
         block = self._timeline.block(samples)
@@ -69,7 +78,8 @@ class DuplexSource(Source):
         return block
 
     def _next_level(self, block: Block, played: float) -> float:
-        if self._is_off():
+        # A tone that rose while an end was muted or away would come back at its loudest.
+        if self._is_off() or self._ends().state is State.FAILED:
             self._keeper = None
             return 0.0
         busy = self._now_s < self._busy_until_s
@@ -81,6 +91,8 @@ class DuplexSource(Source):
             idle_share=self._idle.low_share,
         )
         keeper.hear(block.samples[:, 0], played=played, gap=block.gap, busy=busy)
+        if keeper.health().state is not State.FAILED:
+            self._proved_at = self._clock()
         # A tone that is barely heard has no level to spare.
         if not self._options["idle"] or keeper.health().state is not State.OK:
             self._idle.hold(self._now_s)
@@ -88,6 +100,7 @@ class DuplexSource(Source):
 
     def close(self) -> None:
         capture, self._capture = self._capture, None
+        self._devices.forget_facts()
         if capture:
             capture.close()
 
@@ -96,11 +109,22 @@ class DuplexSource(Source):
             minutes = self._options["off_minutes"]
             detail = f"The tone is switched off. It comes back by itself after {minutes:g} minutes."
             return Health(State.PAUSED, "tone_off", detail)
-        keeper = self._keeper
-        return keeper.health() if keeper else STARTING
+        keeper, devices = self._keeper, self._devices
+        hearing = keeper.health() if keeper else STARTING
+        if hearing.state is State.FAILED and hearing is not STARTING:
+            rates_hz = (devices.microphone.rates_hz, devices.speaker.rates_hz)
+            hearing = slow_link(hearing, *rates_hz, self._options["carrier_hz"])
+        return worst(self._ends(), hearing)
 
     def health_for(self, signal: Signal) -> Health:
-        return HEALTHY if signal is Signal.SOUND else self.health()
+        return self._devices.microphone.health if signal is Signal.SOUND else self.health()
+
+    def proved_age_s(self) -> float | None:
+        proved_at = self._proved_at
+        return None if proved_at is None else self._clock() - proved_at
+
+    def _ends(self) -> Health:
+        return worst(self._devices.microphone.health, self._devices.speaker.health)
 
     def controls(self) -> Sequence[Control]:
         return (Control(TONE, "Ultrasound tone", on=not self._is_off()),)

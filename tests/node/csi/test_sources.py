@@ -14,6 +14,7 @@ from sensor_nodes.health import State
 from sensor_nodes.sources import esp32, nexmon
 from sensor_nodes.sources.csi import ping, receiver
 from sensor_nodes.sources.csi.traffic import Advice, Traffic, judge
+from sensor_nodes.sources.plugin import Memory
 from tests.node.csi import wire
 
 VALUES = wire.channel_values()
@@ -117,7 +118,8 @@ def test_many_packets_in_few_bursts_are_not_enough(make, board):
 
 
 def test_a_stranger_never_replaces_a_sender_that_has_worked(make, radio, monkeypatch):
-    source = make(nexmon, address="127.0.0.1", port=radio.port)
+    source, restarted = (make(nexmon, address="127.0.0.1", port=radio.port) for _ in range(2))
+    source.use_memory(memory := Memory())
     radio.play(datagrams())
     source.open()
     read_until(source, lambda blocks: sum(len(block.samples) for block in blocks) > 300)
@@ -126,6 +128,9 @@ def test_a_stranger_never_replaces_a_sender_that_has_worked(make, radio, monkeyp
     monkeypatch.setattr(receiver, "FIRST_PACKET_S", 0.5)
     with pytest.raises(SourceError, match=f"Check that {wire.MAC} is on"):
         source.open()
+    restarted.use_memory(memory)
+    with pytest.raises(SourceError, match=f"Check that {wire.MAC} is on"):
+        restarted.open()
 
 
 def test_beacons_give_way_to_a_sender_that_starts_later(make, radio):

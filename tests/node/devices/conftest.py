@@ -7,9 +7,10 @@ from sensor_nodes.sources.plugin import SOURCES
 
 
 @pytest.fixture
-def fake_libraries(monkeypatch):
-    """Capture processes import the fakes of sounddevice and spidev."""
+def fake_libraries(monkeypatch, tmp_path):
+    """Capture processes import the fakes of sounddevice and spidev, and find no sound server."""
     monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parent / "fakes"))
+    monkeypatch.setenv("PULSE_SERVER", f"unix:{tmp_path}/no-server")
 
 
 @pytest.fixture

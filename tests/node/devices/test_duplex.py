@@ -154,13 +154,16 @@ def test_the_level_waits_while_someone_moves():
 
 def test_muting_is_named_within_seconds_and_ends_by_itself():
     room = Room()
+    assert room.source.proved_age_s() is None
     room.wait(8)
+    assert room.source.proved_age_s() == 0
     room.volume = 0
     health = room.wait(3)
     assert (health.state, health.reason) == (State.FAILED, "tone_muted")
     assert room.source.health_for(Signal.SOUND) == HEALTHY
     assert room.source.health_for(Signal.ECHO) == health
     assert room.wait(15) == health
+    assert 15 < room.source.proved_age_s() < 18
     room.volume = 0.3
     assert room.wait(10) == HEALTHY
     assert room.margin_db() < 77

@@ -103,6 +103,27 @@ def test_the_tone_needs_a_typed_yes(plug_in, path):
     assert not path.exists()
 
 
+def test_a_microphone_is_offered_a_speaker_for_its_daily_test(plug_in, path):
+    plug_in([USB, {"name": "Speaker: USB (hw:2,0)", "max_input_channels": 0}])
+    flags = ["--name", "Hall", "--detector", "sound", "--no-test", *LOOPBACK]
+    with Terminal("setup", "--settings", path, *flags) as terminal:
+        terminal.pick("audio: USB")
+        terminal.pick("Speaker")
+        assert terminal.process.wait(120) == 0
+    assert load_settings(path).sources["sound_input"].options["speaker"] == "Speaker: USB"
+
+
+def test_a_microphone_stays_the_nodes_own_until_it_is_set_up_anew(plug_in, path, capsys):
+    common = ["--settings", str(path), "--seconds", "1"]
+    anew = ["setup", *common, "--replace", "--detector", "sound", "--source", "audio", *LOOPBACK]
+    plug_in([USB])
+    assert main(anew) == 0
+    plug_in([{"name": "Webcam: USB (hw:1,0)"}])
+    assert main(["check", *common]) == 1
+    assert "'USB Audio CODEC: -' is unplugged" in capsys.readouterr().out
+    assert main(anew) == 0
+
+
 def test_unattended_ultrasound_and_then_sound_on_the_same_microphone(plug_in, setup, path, capsys):
     plug_in([USB])
     flags = ["--detector", "ultrasound", "--allow-tone", "--set", "carrier_hz=19000"]
