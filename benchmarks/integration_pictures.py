@@ -12,8 +12,8 @@ from PIL import Image
 from playwright.sync_api import Browser, sync_playwright
 
 from benchmarks import IMAGES_DIR
-from custom_components.fall_detect.views.map import MapSensor, Scene, draw
 from custom_components.fall_detect.room.options import Zone
+from custom_components.fall_detect.views.map import MapSensor, Scene, draw
 
 BRAND_DIR = Path(__file__).parents[1] / "custom_components" / "fall_detect" / "brand"
 PHONE_PX = 360
