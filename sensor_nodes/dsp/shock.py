@@ -1,7 +1,6 @@
 """The shock response spectrum (Irvine, "An introduction to the shock response spectrum")."""
 
 import numpy as np
-from scipy.signal import lfilter
 
 from sensor_nodes.stream import Vector
 
@@ -12,8 +11,11 @@ def shock_response(
     """The peak absolute acceleration of a mass on a spring of each natural frequency.
 
     Each spring is Smallwood's ramp-invariant filter. The base then rests for one period, since a
-    slow spring peaks after a short shock has ended.
+    slow spring peaks after a short shock has ended. The result has one value for each of
+    `natural_hz`, in the unit of `acceleration`.
     """
+    from scipy.signal import lfilter  # Late, so that only a recipe that needs it pays its memory.
+
     turn = 2 * np.pi * natural_hz / rate_hz
     decay = np.exp(-damping * turn)
     damped = turn * np.sqrt(1 - damping**2)
