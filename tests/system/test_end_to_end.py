@@ -50,7 +50,7 @@ def paired():
 
 
 async def test_real_falls_raise_the_alarm_and_a_real_walk_does_not(home, paired, tmp_path):
-    """As `script/demo --replay` plays them."""
+    """As `script/demo --replay` plays them. The models learnt these: it tests the path alone."""
 
     async def played(name, relative, detector, rate_hz=None):
         replay = Replay.checked(real_data(relative), detector, rate_hz)

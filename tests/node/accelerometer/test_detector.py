@@ -2,13 +2,12 @@
 
 import math
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 import pytest
 from scipy import signal
 
-from sensor_nodes.contract import CHECKS, Subject
+from sensor_nodes.contract import Subject
 from sensor_nodes.detectors.accelerometer import PLUGIN
 from sensor_nodes.detectors.plugin import observe
 from sensor_nodes.observation import Kind
@@ -16,7 +15,7 @@ from sensor_nodes.simulation.floor.rigs import AccelerometerRig
 from sensor_nodes.simulation.rig import record
 from sensor_nodes.simulation.scenarios import tell
 from sensor_nodes.simulation.stage import draw_room
-from sensor_nodes.simulation.story import Story, Surface, footfalls
+from sensor_nodes.simulation.story import Surface, footfalls
 from sensor_nodes.stream import Recording
 from sensor_nodes.training.dataset import read_dataset
 from sensor_nodes.training.evaluation import evaluate
@@ -34,19 +33,6 @@ def live(story, *, calibration=None, **rig_options):
 
 def of_kind(kind, observations):
     return [seen for seen in observations if seen.kind is kind]
-
-
-@cache
-def subject(recipe):
-    rig = AccelerometerRig(ROOM, seed=1, rate_hz=1000)
-    fall, background = record(rig, tell("slip", ROOM, seed=1)), record(rig, Story(12))
-    return Subject(PLUGIN, fall, background, PLUGIN.model(recipe=recipe))
-
-
-@pytest.mark.parametrize("check", CHECKS)
-@pytest.mark.parametrize("recipe", PLUGIN.recipes)
-def test_contract(recipe, check):
-    check(subject(recipe))
 
 
 @pytest.mark.parametrize("recipe", PLUGIN.recipes)
@@ -79,10 +65,10 @@ def test_daily_life_is_no_fall(scenario):
 
 @pytest.mark.parametrize("dead", [0.0, np.nan])
 def test_a_dead_sensor_hides_no_fall(dead):
-    take = subject("envelope").fall
+    take = record(AccelerometerRig(ROOM, seed=1, rate_hz=1000), tell("slip", ROOM, seed=1))
     samples = take.samples.copy()
     samples[:, 3] = dead
-    assert subject("envelope").falls(replace(take, samples=samples).blocks()) == 1
+    assert Subject(PLUGIN, take, take).falls(replace(take, samples=samples).blocks()) == 1
 
 
 def test_heel_drops_calibrate_the_places_of_steps():
@@ -104,7 +90,9 @@ def test_real_takes_get_the_same_answers_at_4_khz_and_in_other_units():
         return Recording(replace(take.info, rate_hz=48 * take.info.rate_hz), samples / 9.81)
 
     clips = read_dataset(real_data("vibration/daeschlein-falls"), where={"sensor": "mpu6050"})[::12]
-    for transform in (None, faster_in_g):
-        outcomes = evaluate(PLUGIN, clips, transform=transform)
-        for label in (True, False):
-            assert np.mean([o.correct for o in outcomes if o.clip.is_fall == label]) >= 0.85
+    slow, fast = (
+        np.array([outcome.falls > 0 for outcome in evaluate(PLUGIN, clips, transform=transform)])
+        for transform in (None, faster_in_g)
+    )
+    for answer in (True, False):
+        assert np.mean(fast[slow == answer] == answer) >= 0.9

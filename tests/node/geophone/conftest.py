@@ -11,7 +11,7 @@ from sensor_nodes.training.floor_takes import heel_drops
 
 
 class Site:
-    """A room that no model was trained on, and whose plain falls both recipes find."""
+    """A room that no model was trained on."""
 
     room = draw_room(1003)
 

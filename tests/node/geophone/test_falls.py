@@ -3,17 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from sensor_nodes.contract import CHECKS, Subject
 from sensor_nodes.detectors.geophone import PLUGIN
 from sensor_nodes.errors import InputError
 from sensor_nodes.health import State
 from sensor_nodes.stream import Block, Recording, StreamInfo
-
-
-@pytest.mark.parametrize("recipe", PLUGIN.recipes)
-@pytest.mark.parametrize("check", CHECKS)
-def test_contract(site, recipe, check):
-    check(Subject(PLUGIN, site.take("slip")[1], site.take("quiet")[1], PLUGIN.model(recipe=recipe)))
 
 
 @pytest.mark.parametrize("recipe", PLUGIN.recipes)

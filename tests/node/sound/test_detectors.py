@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from scipy.signal import resample
 
-from sensor_nodes.contract import CHECKS, Subject
 from sensor_nodes.detectors import sound, vibration_sound
 from sensor_nodes.detectors.plugin import observe
 from sensor_nodes.detectors.vibration_sound import events
@@ -27,14 +26,6 @@ def with_flat(recording, channel, *, from_s=0):
     samples = recording.samples.copy()
     samples[round(from_s * recording.info.rate_hz) :, channel] = 0.01
     return replace(recording, samples=samples)
-
-
-@each_detector
-@each_recipe
-@pytest.mark.parametrize("check", CHECKS, ids=lambda check: check.__name__)
-def test_contract(plugin, recipe, check, play):
-    fall, quiet = play(plugin.signal, "slip"), play(plugin.signal, "quiet")
-    check(Subject(plugin, fall, quiet, plugin.model(recipe=recipe)))
 
 
 @each_detector

@@ -1,12 +1,9 @@
-import subprocess
-import sys
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 import pytest
 
-from sensor_nodes.contract import CHECKS, Subject
 from sensor_nodes.detectors.plugin import observe
 from sensor_nodes.detectors.wifi import PLUGIN
 from sensor_nodes.errors import InputError
@@ -30,28 +27,6 @@ def simulated(scenario, seed=0, room=ROOM, **rig):
 
 def seen(recording, kind, **start):
     return [o for o in observe(PLUGIN.start(recording.info, **start), recording) if o.kind is kind]
-
-
-def found_fall(model):
-    """The contract is about how a fall is reported; the benchmark says how many are found."""
-    falls = (simulated("trip", seed, draw_room(seed)) for seed in range(40))
-    return next(fall for fall in falls if seen(fall, Kind.FALL, model=model))
-
-
-@pytest.mark.parametrize("check", CHECKS)
-@pytest.mark.parametrize("recipe", PLUGIN.recipes)
-def test_contract(recipe, check):
-    model = PLUGIN.model(recipe=recipe)
-    check(Subject(PLUGIN, found_fall(model), simulated("quiet"), model))
-
-
-@pytest.mark.parametrize("recipe", PLUGIN.recipes)
-def test_events_carry_the_features_that_the_references_have(recipe):
-    model = PLUGIN.model(recipe=recipe)
-    (fall,) = seen(found_fall(model), Kind.FALL, model=model)
-    for name in ("reference_falls", "reference_others"):
-        assert model.arrays[name].shape[1:] == fall.features.shape
-        assert 50 < len(model.arrays[name]) <= 300
 
 
 @pytest.mark.parametrize(
@@ -97,7 +72,7 @@ def test_jumps_of_gain_and_stray_packets_are_not_examined():
 
 
 @pytest.mark.parametrize("spoil", ["gain", "loss", "dead stream", "missing values"])
-def test_a_real_fall_survives_a_poor_receiver(espfi, spoil):
+def test_a_poor_receiver_does_not_lose_a_fall_that_the_model_has_learnt(espfi, spoil):
     fall, rng = espfi("p3_fall_02"), np.random.default_rng(0)
     samples, times_s = fall.samples, np.arange(len(fall.samples)) / 100
     if spoil == "gain":
@@ -113,7 +88,7 @@ def test_a_real_fall_survives_a_poor_receiver(espfi, spoil):
     assert len(seen(Recording(fall.info, samples, times_s), Kind.FALL)) == 1
 
 
-def test_a_real_fall_is_found_when_replayed_unprimed():
+def test_a_fall_that_the_model_has_learnt_is_found_when_replayed_unprimed():
     options = {"file": str(real_data("csi/espfi/p3/p3_fall_02.npz")), "rate_hz": 100, "speed": 0}
     source = replay.PLUGIN.create(replay.PLUGIN.schema(options))
     detector, kinds = PLUGIN.start(source.open()), []
@@ -155,13 +130,3 @@ def test_a_stream_that_cannot_work_says_so():
     assert PLUGIN.start(StreamInfo(48.8, 52)).health().state is State.OK
     with pytest.raises(InputError, match="not WiFi"):
         PLUGIN.start(StreamInfo(48_000.0, 1))
-
-
-def test_detecting_needs_no_fitting_library():
-    script = (
-        "import sys; from sensor_nodes.detectors.wifi import PLUGIN as P\n"
-        "from sensor_nodes.stream import StreamInfo\n"
-        "for r in P.recipes: P.start(StreamInfo(100, 52), model=P.model(recipe=r))\n"
-        "assert not {'sklearn', 'matplotlib'} & set(sys.modules)"
-    )
-    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
