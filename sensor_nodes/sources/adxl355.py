@@ -16,6 +16,8 @@ from sensor_nodes.sources.timeline import Timeline
 from sensor_nodes.stream import Block, Signal, StreamInfo
 
 DEVICES = Path("/dev")
+BOARD = Path("/proc/device-tree/compatible")
+_PI_5_CHIP, _BOOT_FLASH = b"brcm,bcm2712", "spidev10."
 
 
 class Adxl355Source(Source):
@@ -27,6 +29,11 @@ class Adxl355Source(Source):
     def open(self) -> StreamInfo:
         self.close()
         options = self._options
+        if flash := next(filter(_is_boot_flash, options["devices"]), None):
+            raise SourceError(
+                f"{flash} is this Raspberry Pi's boot flash. Enable SPI with raspi-config, "
+                "and use a port from `fall-node devices`."
+            )
         self._timeline, self._chips = Timeline(options["rate_hz"]), HEALTHY
         self._capture = Capture("adxl355", options, "the ADXL355")
         full_scale = FULL_SCALE_COUNTS * G_PER_COUNT[options["range_g"]]
@@ -53,9 +60,13 @@ class Adxl355Source(Source):
         return self._chips
 
 
+def _is_boot_flash(path: str) -> bool:
+    return _BOOT_FLASH in path and BOARD.exists() and _PI_5_CHIP in BOARD.read_bytes()
+
+
 def find_devices() -> list[Device]:
     """By name alone: asking for an id could upset whatever else is wired there."""
-    paths = sorted(map(str, DEVICES.glob("spidev*")))
+    paths = sorted(str(path) for path in DEVICES.glob("spidev*") if _BOOT_FLASH not in path.name)
     return [Device(f"SPI port {path}", {"devices": [path]}) for path in paths]
 
 

@@ -107,8 +107,13 @@ def open_bus(path: str) -> Bus:
             f"This user may not open {path}. Run: sudo usermod -aG spi $USER, and log in again."
         ) from error
     except OSError as error:
+        fix = "Enable SPI with raspi-config"
+        if path.startswith("/dev/spidev1."):
+            fix = "Add dtoverlay=spi1-3cs to /boot/firmware/config.txt"
+        elif path == "/dev/spidev0.2":
+            fix = "SPI0 has two chip selects. For three sensors use SPI1: add dtoverlay=spi1-3cs"
         raise SourceError(
-            f"{path} cannot be opened: {error.strerror}. Enable SPI with raspi-config, and reboot."
+            f"{path} cannot be opened: {error.strerror}. {fix}, and reboot."
         ) from error
     opened: Bus = bus
     return opened

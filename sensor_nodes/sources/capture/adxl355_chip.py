@@ -21,6 +21,9 @@ _RANGE_TOP_BITS = 0x80
 _FIFO_WORDS = 96
 _X_MARK = 1
 _RESET_POLLS = 100
+_SHADOW, _SHADOW_BYTES = 0x50, 5
+_RESETS = 5
+_RESET_S = 0.005
 
 
 class Bus(Protocol):
@@ -31,6 +34,7 @@ class Chip:
     def __init__(self, bus: Bus, name: str, *, rate_hz: int, range_g: int, axis: str) -> None:
         self.name = name
         self._bus = bus
+        self._shadow: list[int] | None = None
         self._axis = "xyz".index(axis)
         self._g_per_count = G_PER_COUNT[range_g]
         self._settings = {
@@ -42,15 +46,7 @@ class Chip:
     def start(self) -> None:
         self._check_identity()
         # A reset leaves it in standby, the only state in which it may be configured.
-        self._write(_RESET, _RESET_CODE)
-        for _ in range(_RESET_POLLS):
-            time.sleep(0.002)
-            if not self._read(_STATUS, 1)[0] & _NVM_BUSY:
-                break
-        else:
-            raise SourceError(
-                f"The ADXL355 on {self.name} stays busy. Switch its power off and on."
-            )
+        self._reset()
         for register, value in self._settings.items():
             self._write(register, value)
         self.check()
@@ -79,6 +75,32 @@ class Chip:
         firsts = np.flatnonzero((marks[:-2] == _X_MARK) & (marks[1:-1] == 0) & (marks[2:] == 0))
         counts = ((words[firsts + self._axis] >> 4) ^ FULL_SCALE_COUNTS) - FULL_SCALE_COUNTS
         return counts * self._g_per_count, bool(status & _OVERRUN) or 3 * len(firsts) < len(words)
+
+    def _reset(self) -> None:
+        """A soft reset can load the factory's trim wrongly (data sheet, revision D).
+
+        The shadow registers then differ from what they were, and the chip only half works.
+        """
+        self._wait_while_busy()
+        # After a failure they are wrong already, and no measure for the next attempt.
+        self._shadow = self._shadow or self._read(_SHADOW, _SHADOW_BYTES)
+        for _ in range(_RESETS):
+            self._write(_RESET, _RESET_CODE)
+            time.sleep(_RESET_S)
+            self._wait_while_busy()
+            if self._read(_SHADOW, _SHADOW_BYTES) == self._shadow:
+                self._shadow = None
+                return
+        raise SourceError(
+            f"The ADXL355 on {self.name} does not reset properly. Switch its power off and on."
+        )
+
+    def _wait_while_busy(self) -> None:
+        for _ in range(_RESET_POLLS):
+            if not self._read(_STATUS, 1)[0] & _NVM_BUSY:
+                return
+            time.sleep(0.002)
+        raise SourceError(f"The ADXL355 on {self.name} stays busy. Switch its power off and on.")
 
     def _words(self, count: int) -> "np.ndarray[tuple[int, ...], np.dtype[np.int64]]":
         data = np.array(self._read(_FIFO_DATA, 3 * count), np.int64)

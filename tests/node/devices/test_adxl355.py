@@ -85,6 +85,38 @@ def test_a_chip_that_stays_busy_is_named():
         started(fake)
 
 
+def test_a_reset_that_goes_wrong_is_done_again():
+    fake = Adxl355(lambda number: (0, 0, 1000))
+    fake.bad_resets = 3
+    chip = started(fake)
+    fake.measure(1)
+    assert chip.drain()[0] / COUNT_G == pytest.approx([1000])
+
+
+def test_a_chip_that_never_resets_properly_stays_out_of_use():
+    fakes = [Adxl355(), Adxl355()]
+    fakes[0].bad_resets = 10**6
+    array = ChipArray([chip_on(fake) for fake in fakes])
+    for _ in range(RETRY_ROUNDS + 1):
+        one_round(array, fakes)
+    assert "does not reset properly" in array.faults[0]
+    fakes[0].bad_resets = 0
+    for _ in range(RETRY_ROUNDS):
+        one_round(array, fakes)
+    assert array.faults == {}
+
+
+def test_the_boot_flash_of_a_pi_5_is_neither_offered_nor_opened(tmp_path, monkeypatch, make_source):
+    for name in ("spidev0.0", "spidev1.2", "spidev10.0"):
+        (tmp_path / name).touch()
+    (tmp_path / "board").write_bytes(b"raspberrypi,5-model-b\0brcm,bcm2712\0")
+    monkeypatch.setattr(adxl355, "DEVICES", tmp_path)
+    monkeypatch.setattr(adxl355, "BOARD", tmp_path / "board")
+    assert [one.name.split("/")[-1] for one in adxl355.find_devices()] == ["spidev0.0", "spidev1.2"]
+    with pytest.raises(SourceError, match="boot flash"):
+        make_source("adxl355", devices=["/dev/spidev0.0", "/dev/spidev10.0"]).open()
+
+
 def test_chips_whose_clocks_differ_stay_in_step():
     fakes = [Adxl355(lambda n: (0, 0, 21 * n + 21)), Adxl355(lambda n: (0, 0, 20 * n + 20))]
     array = ChipArray([chip_on(fake) for fake in fakes])
@@ -129,7 +161,13 @@ def test_the_source_delivers_every_sample_and_names_a_lost_chip(fake_libraries, 
 
 
 @pytest.mark.parametrize(
-    ("port", "message"), [("/dev/spidev1.0", "usermod -aG spi"), ("/dev/spidev2.0", "Enable SPI")]
+    ("port", "message"),
+    [
+        ("/dev/spidev1.0", "usermod -aG spi"),
+        ("/dev/spidev2.0", "Enable SPI"),
+        ("/dev/spidev0.2", "two chip selects.*spi1-3cs"),
+        ("/dev/spidev1.2", "Add dtoverlay=spi1-3cs"),
+    ],
 )
 def test_a_port_that_cannot_be_opened_names_the_fix(fake_libraries, make_source, port, message):
     with pytest.raises(SourceError, match=message):

@@ -3,6 +3,7 @@
 from collections import deque
 
 STATUS, FIFO_ENTRIES, FIFO_DATA, FILTER, RANGE, POWER, RESET = 4, 5, 0x11, 0x28, 0x2C, 0x2D, 0x2F
+SHADOW = dict(enumerate((0x3C, 0x81, 0x07, 0x5E, 0x22), 0x50))
 
 
 class Adxl355:
@@ -13,11 +14,14 @@ class Adxl355:
         self.stuck_at = None
         """The byte that a loose wire reads as."""
         self.busy_reads = 3
+        self.bad_resets = 0
+        """So many of the next soft resets load its trim wrongly, and it measures half."""
         self.number = 0
         self.reset()
 
     def reset(self):
         self.registers = {0: 0xAD, 1: 0x1D, 2: 0xED, 3: 1, 0x29: 0x60, RANGE: 0x81, POWER: 1}
+        self.registers |= SHADOW
         self.fifo = deque()
         self._overrun = False
         self._busy = self.busy_reads
@@ -25,6 +29,7 @@ class Adxl355:
     def measure(self, count):
         for _ in range(0 if self.registers[POWER] & 1 else count):
             for axis, counts in enumerate(self.signal(self.number)):
+                counts //= 1 if self.registers[0x53] else 2
                 if len(self.fifo) == 96:
                     self.fifo.popleft()
                     self._overrun = True
@@ -56,6 +61,9 @@ class Adxl355:
     def _write(self, address, value):
         if (address, value) == (RESET, 0x52):
             self.reset()
+            if self.bad_resets:
+                self.bad_resets -= 1
+                self.registers[0x53] = 0
         elif not self._busy and (address == POWER or self.registers[POWER] & 1):
             self.registers[address] = value
 
@@ -66,9 +74,9 @@ class SpiDev:
     mode = max_speed_hz = None
 
     def open(self, bus, device):
-        if bus == 1:
+        if (bus, device) == (1, 0):
             raise PermissionError(13, "Permission denied")
-        if bus > 1:
+        if bus or device == 2:
             raise FileNotFoundError(2, "No such file or directory")
         self._chip = Adxl355()
         self._chip.stuck_at = 0 if device == 9 else None
