@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from importlib.metadata import version
 
 from sensor_nodes.errors import NodeError
 
@@ -22,6 +23,7 @@ COMMANDS = {
     "evaluate": "Measure a detector on a data set.",
     "simulate": "Write what a detector's hardware would have recorded.",
 }
+PACKAGE = "fall-detect-node"
 EXIT_BAD_INPUT = 2
 EXIT_INTERRUPTED = 130
 
@@ -31,6 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The matrices are small: BLAS threads would only spin, and take the audio thread's core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     parser = argparse.ArgumentParser(prog="fall-node", description="The Fall Detect sensor node.")
+    parser.add_argument("--version", action="version", version=f"%(prog)s {version(PACKAGE)}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary)

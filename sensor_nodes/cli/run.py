@@ -10,6 +10,7 @@ from contextlib import suppress
 from sensor_nodes.cli.settings_option import add_settings_option
 from sensor_nodes.node.runtime import running
 from sensor_nodes.node.settings import Settings, load_settings
+from sensor_nodes.swap import keep_out_of_swap
 
 # From glibc's malloc.h.
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
@@ -22,6 +23,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     logging.basicConfig(level=logging.INFO, format="%(asctime)s %(levelname)s %(message)s")
     _return_freed_memory()
+    if not keep_out_of_swap():
+        logging.warning("Raw signals may be swapped to disk. `fall-node service` prevents that.")
     asyncio.run(_until_stopped(load_settings(arguments.settings)))
 
 

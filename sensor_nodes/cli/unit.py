@@ -1,5 +1,7 @@
 """The systemd unit of a node."""
 
+import re
+import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -31,8 +33,10 @@ KillMode=mixed
 Nice=-5
 OOMScoreAdjust=-500
 
-# Neither a core dump nor swap may put the room's sound on the disk.
+# Neither a core dump nor swap may put the room's sound on the disk. A Raspberry Pi has no memory
+# cgroup and ignores MemorySwapMax, so the node also locks its memory.
 LimitCORE=0
+LimitMEMLOCK=infinity
 MemorySwapMax=0
 
 UMask=0077
@@ -86,6 +90,14 @@ def unit_text(
         uid=uid,
         groups=" ".join(groups),
     )
+
+
+def settings_of(text: str, uid: int) -> Path | None:
+    """Those of a unit that `unit_text` wrote for this user, in this release or an earlier one."""
+    found = re.search(r'(?m)^ExecStart=.* run --settings (".*")$', text)
+    if not found or f"\nUser={uid}\n" not in text:
+        return None
+    return Path(shlex.split(found[1])[0].replace("%%", "%").replace("$$", "$"))
 
 
 def _quoted(path: Path) -> str:

@@ -6,6 +6,7 @@ import struct
 import sys
 import time
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import voluptuous as vol
@@ -13,6 +14,7 @@ import voluptuous as vol
 from sensor_nodes.errors import SourceError
 from sensor_nodes.formats.csi.nexmon import PORT, parse_datagram
 from sensor_nodes.formats.csi.packet import Packet
+from sensor_nodes.sources.csi.path_filter import why_dropped
 from sensor_nodes.sources.csi.receiver import LINK_SETTINGS, Receiver
 from sensor_nodes.sources.csi.traffic import Advice, Traffic
 from sensor_nodes.sources.plugin import Device, SourcePlugin
@@ -39,6 +41,8 @@ class NexmonSource(Receiver):
     def _connect(self) -> None:
         if sys.platform != "linux":
             raise SourceError("The nexmon source needs Linux. Run the node on the Raspberry Pi.")
+        dropped = why_dropped(self._options["interface"])
+        self._advice = replace(_ADVICE, silent=f"{dropped} {_ADVICE.silent}".strip())
         try:
             self._socket = udp = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
             udp.setblocking(False)

@@ -13,6 +13,7 @@ from typing import Any, NoReturn
 from sensor_nodes.errors import NodeError
 from sensor_nodes.sources.capture.wire import Packet
 from sensor_nodes.stream import Samples
+from sensor_nodes.swap import keep_out_of_swap
 
 BLOCK_S = 0.1
 BACKLOG_BLOCKS = 100
@@ -49,6 +50,7 @@ class Driver:
         self._waiting.put(Packet(facts, samples.astype("float32").tobytes()))
 
     def main(self) -> NoReturn:
+        keep_out_of_swap()
         # A library's stray print must not land among the packets.
         pipe = os.dup(1)
         os.dup2(2, 1)

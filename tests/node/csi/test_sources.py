@@ -12,7 +12,7 @@ import voluptuous as vol
 from sensor_nodes.errors import SourceError
 from sensor_nodes.health import State
 from sensor_nodes.sources import esp32, nexmon
-from sensor_nodes.sources.csi import ping, receiver
+from sensor_nodes.sources.csi import path_filter, ping, receiver
 from sensor_nodes.sources.csi.traffic import Advice, Traffic, judge
 from sensor_nodes.sources.plugin import Memory
 from tests.node.csi import wire
@@ -142,6 +142,32 @@ def test_beacons_give_way_to_a_sender_that_starts_later(make, radio):
         read_until(source, lambda _: False)
     source.open()
     read_until(source, lambda _: source.health().state is State.OK)
+
+
+@pytest.mark.parametrize(
+    ("modes", "addressed", "fix"),
+    [
+        ((0, 2), False, "sysctl net/ipv4/conf/wlan0/rp_filter=0. "),
+        ((2, 0), False, "sysctl net/ipv4/conf/all/rp_filter=0. "),
+        ((1, 1), True, "wlan0/rp_filter=0 net/ipv4/conf/all/rp_filter=0. "),
+        ((0, 2), True, ""),
+        ((0, 0), False, ""),
+    ],
+)
+def test_a_kernel_that_drops_the_datagrams_is_named(
+    make, radio, tmp_path, monkeypatch, modes, addressed, fix
+):
+    for name, mode in zip(("all", "wlan0"), modes, strict=True):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "rp_filter").write_text(f"{mode}\n")
+    wlan0 = SimpleNamespace(name="wlan0", ips=[SimpleNamespace(is_IPv4=addressed)])
+    monkeypatch.setattr(path_filter.ifaddr, "get_adapters", lambda: [wlan0])
+    monkeypatch.setattr(path_filter, "CONF", tmp_path)
+    monkeypatch.setattr(receiver, "FIRST_PACKET_S", 0.1)
+    with pytest.raises(SourceError, match="Nothing arrives") as refusal:
+        make(nexmon, address="127.0.0.1", port=radio.port).open()
+    assert fix in str(refusal.value)
+    assert ("rp_filter" in str(refusal.value)) == bool(fix)
 
 
 def test_a_port_in_use_is_named(make, radio):

@@ -1,19 +1,25 @@
 """`devices`, `check`, `record` and `service`."""
 
 import os
+import resource
 import subprocess
 import sys
+import tomllib
+from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+from sensor_nodes import swap
 from sensor_nodes.cli import main, record, service
 from sensor_nodes.errors import InputError
+from sensor_nodes.sources.csi import path_filter
 from sensor_nodes.stream import Recording, StreamInfo
 from sensor_nodes.training.dataset import read_dataset
 from sensor_nodes.training.takes import Takes
 from tests.live_node import LiveNode
-from tests.needs import program
+from tests.needs import ROOT, missing, program
 
 FLOOR = """
 [sources.floor]
@@ -136,13 +142,14 @@ def test_an_index_that_could_be_spoilt_is_left_alone(tmp_path, data):
 @pytest.fixture
 def system(tmp_path, monkeypatch):
     """Where the service would go. Its programs only note how they were called."""
-    for name in ("UNITS", "BOOTED", "SESSIONS"):
+    for name in ("UNITS", "SYSCTLS", "BOOTED", "SESSIONS"):
         (tmp_path / name).mkdir()
         monkeypatch.setattr(service, name, tmp_path / name)
     monkeypatch.setattr(service, "PRIVATE_FOLDERS", ())
     calls = tmp_path / "calls"
     noting = f'echo "${{0##*/}} $*" >>"{calls}"'
-    for name, body in {"systemctl": noting, "loginctl": noting, "sudo": 'exec "$@"'}.items():
+    programs = dict.fromkeys(("systemctl", "loginctl", "sysctl"), noting) | {"sudo": 'exec "$@"'}
+    for name, body in programs.items():
         (tmp_path / name).write_text(f"#!/bin/sh\n{body}\n")
         (tmp_path / name).chmod(0o755)
     monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
@@ -166,6 +173,7 @@ def test_the_unit_passes_systemd_analyze(settings, system, tmp_path, capsys):
     keys = dict(line.split("=", 1) for line in text.splitlines() if "=" in line)
     assert (keys["Type"], keys["Restart"], keys["WatchdogSec"]) == ("notify", "always", "60")
     assert {"audio", "dialout"} <= set(keys["SupplementaryGroups"].split())
+    assert (keys["LimitMEMLOCK"], keys["LimitCORE"]) == ("infinity", "0")
     barring = {"PrivateDevices", "DevicePolicy", "ProtectClock", "MemoryDenyWriteExecute"}
     assert not barring & set(keys)
     assert not system.exists()
@@ -187,6 +195,70 @@ def test_the_service_is_installed_beside_a_sound_server_and_removed(settings, sy
     ]
     assert main(["service", "--remove", *settings(CARD)]) == 0
     assert not unit.exists()
+
+
+def test_every_installed_service_is_renewed_at_once(settings, system, tmp_path):
+    hall = tmp_path / '100% "Nana\'s" \\ $HOME' / "hall.toml"
+    Path(settings(CARD, hall.parent)[1]).rename(hall)
+    for option in (settings(CARD), ["--settings", str(hall)]):
+        assert main(["service", *option]) == 0
+    units = {unit: unit.read_text() for unit in service.UNITS.iterdir()}
+    for unit, text in units.items():
+        unit.write_text(text.replace("LimitMEMLOCK=infinity\n", ""))
+    others = service.UNITS / "fall-node-others.service"
+    others.write_text(text.replace(f"User={os.getuid()}", "User=4711"))
+    system.unlink()
+    assert main(["service", "--all"]) == 0
+    assert {unit: unit.read_text() for unit in units} == units
+    assert system.read_text().count("restart") == 2
+
+
+def test_nexmons_datagrams_are_let_through_at_every_boot(settings, system, tmp_path, monkeypatch):
+    for name in ("all", "eth0", "wlan0", "wlan1"):
+        (tmp_path / "conf" / name).mkdir(parents=True)
+    monkeypatch.setattr(path_filter, "CONF", tmp_path / "conf")
+    wifi = '[sources.a]\ntype = "nexmon"\ninterface = "wlan0"\n[sensors.a]\ndetector = "wifi"'
+    assert main(["service", *settings(wifi)]) == 0
+    (kept,) = service.SYSCTLS.iterdir()
+    assert kept.read_text().splitlines()[1:] == ["net/ipv4/conf/wlan0/rp_filter = 0"]
+    assert f"sysctl -q -p {kept}" in system.read_text()
+    assert main(["service", "--remove", *settings(wifi)]) == 0
+    assert not kept.exists()
+
+
+def test_the_version_is_shown(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    assert capsys.readouterr().out == f"fall-node {version}\n"
+
+
+async def test_the_node_and_its_capture_process_lock_their_memory(tmp_path, plug_in):
+    if os.geteuid() and resource.getrlimit(resource.RLIMIT_MEMLOCK)[0] != resource.RLIM_INFINITY:
+        missing("This user may not lock memory: set `ulimit -l unlimited`")
+    plug_in([{"name": "USB"}])
+    with LiveNode(tmp_path, CARD) as node:
+        async with node.connect() as client:
+            await client.health("hall", "ok")
+        sizes_kb = {}
+        for status in Path("/proc").glob("[0-9]*/status"):  # noqa: ASYNC240
+            with suppress(OSError):
+                facts = dict(line.split(":", 1) for line in status.read_text().splitlines())
+                if node.process.pid in (int(facts["Pid"]), int(facts["PPid"])):
+                    sizes_kb[status] = [int(facts[key].split()[0]) for key in ("VmLck", "VmSize")]
+    assert len(sizes_kb) == 2
+    assert all(locked > 0.99 * mapped for locked, mapped in sizes_kb.values())
+
+
+@pytest.mark.parametrize(("swaps", "safe"), [("", True), ("/var/swap file 524284 0 -2\n", False)])
+def test_without_the_right_to_lock_only_a_computer_without_swap_is_safe(
+    tmp_path, monkeypatch, swaps, safe
+):
+    (tmp_path / "swaps").write_text(f"Filename Type Size Used Priority\n{swaps}")
+    monkeypatch.setattr(swap, "SWAPS", tmp_path / "swaps")
+    monkeypatch.setattr(os, "geteuid", lambda: 1000)
+    monkeypatch.setattr(resource, "getrlimit", lambda _: (2**23, 2**23))
+    assert swap.keep_out_of_swap() == safe
 
 
 def test_a_service_that_does_not_start_is_no_success(settings, system, tmp_path, capsys):
