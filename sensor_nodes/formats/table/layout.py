@@ -15,6 +15,7 @@ from sensor_nodes.formats.table.cells import Parser
 COMMENT = ("#", "//", "%")
 _SURVEY_ROWS = 200
 _MOST_CHANNELS_IN_FEW_ROWS = 32
+_FORMULA_ERROR = re.compile(r"#(N/A|NV|[^\W\d]+(/0)?[!?](?=$|[,;|\t\n\"]))", re.IGNORECASE)
 _COMMA_NUMBER = re.compile(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?")
 
 
@@ -42,11 +43,16 @@ class Layout:
 def split(line: str, delimiter: str | None) -> list[str]:
     if '"' not in line:
         return line.rstrip("\n").split(delimiter)
-    return next(csv.reader([line.strip("\n ")], delimiter=delimiter or " ", skipinitialspace=True))
+    try:
+        return next(
+            csv.reader([line.strip("\n ")], delimiter=delimiter or " ", skipinitialspace=True)
+        )
+    except csv.Error:  # A cell beyond the library's limit, which is no number either way.
+        return line.rstrip("\n").split(delimiter)
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip('" ').startswith(COMMENT) and not line.upper().startswith(("#N/A", "#NV"))
+    return line.lstrip('" ').startswith(COMMENT) and not _FORMULA_ERROR.match(line.lstrip('" '))
 
 
 def find_layout(lines: Sequence[str], path: Path) -> Layout:
@@ -72,6 +78,8 @@ def find_layout(lines: Sequence[str], path: Path) -> Layout:
         raise _no_numbers(path)
     if (first := fits.index(True)) < start and len(kinds) > 1 and _is_full(rows[first], kinds):
         start = first  # what spoils the rows after it is an error, not a title
+    while start and not is_comment(lines[start - 1]) and _is_spoilt(rows[:start], kinds, width):
+        start -= 1
     header = [row for row in rows[max(0, start - 2) : start] if len(row) > max(kinds)]
     body = [row for row, fit in zip(rows[start:], fits[start:], strict=True) if fit]
     if not header and width > max(len(body), _MOST_CHANNELS_IN_FEW_ROWS):
@@ -167,6 +175,37 @@ def _fits(row: Sequence[str], kinds: dict[int, str]) -> bool:
         return False
     present = [(row[i], kind) for i, kind in kinds.items() if not cells.is_missing(row[i])]
     return bool(present) and all(_is_value(cell, kind) for cell, kind in present)
+
+
+def _is_spoilt(rows: Sequence[Sequence[str]], kinds: dict[int, str], width: int) -> bool:
+    """Is the last of `rows` a row of values with a bad cell, rather than names or a title?"""
+    *above, row = rows
+    if not max(kinds) < len(row) <= width:
+        return False
+    values = {i: row[i] for i, kind in kinds.items() if _is_value(row[i], kind)}
+    others = [row[i] for i in kinds if i not in values]
+    if len(others) > 1:
+        return False
+    if others and _FORMULA_ERROR.match(others[0]):
+        return True
+    if not values:  # A single column: only a measurement just above shows that it had begun.
+        return bool(above) and _fits(above[-1], kinds) and _has_decimals(above[-1][max(kinds)])
+    if all(text.isdecimal() and len(text) < 3 for text in values.values()):
+        numbers = list(map(int, values.values()))
+        if numbers[0] < 2 and numbers == list(range(numbers[0], numbers[0] + len(numbers))):
+            return min(kinds) in values and bool(others)  # Else channels, named by their numbers.
+    # `Gain,200` is a title.
+    return min(kinds) in values or len(values) > 1 or (bool(above) and _names(above[-1], kinds))
+
+
+def _has_decimals(cell: str) -> bool:
+    return bool(re.search(r"\d[.,]\d", cell))
+
+
+def _names(row: Sequence[str], kinds: dict[int, str]) -> bool:
+    return len(row) > max(kinds) and all(
+        row[i] and not _is_value(row[i], kind) for i, kind in kinds.items()
+    )
 
 
 def _is_full(row: Sequence[str], kinds: dict[int, str]) -> bool:

@@ -20,6 +20,9 @@ from sensor_nodes.formats.timing import MAX_BRIDGED_SAMPLES, even_blocks, find_p
 from sensor_nodes.stream import Block, Samples, StreamInfo, Vector
 
 MAX_FOOTER_LINES = 5
+MAX_LINES_IN_A_ROW = 50
+_OPEN_CELL = re.compile(r'(^|[,;|\t]) *"([^"]|"")*$')
+_CLOSED_CELL = re.compile(r'([^"]|"")*" *([,;|\t]|$)')
 _HEAD_LINES = 2000
 _HEAD_CHARS = 2**19
 _LARGEST = 1e30
@@ -36,7 +39,8 @@ Chunk = tuple[NDArray[np.int64], Samples]
 
 
 def open_table(path: Path, *, rate_hz: float | None) -> tuple[StreamInfo, Iterator[Block]]:
-    lines = (line for line in enumerate(read_lines(path), 1) if line[1].strip(' \t\n,;|"\xa0'))
+    whole = _whole_rows(enumerate(read_lines(path), 1))
+    lines = (line for line in whole if line[1].strip(' \t\n,;|"\xa0'))
     head = _head(lines)
     layout = find_layout([text for _, text in head], path)
     titles = [text for _, text in head[: layout.start]]
@@ -57,6 +61,26 @@ def open_table(path: Path, *, rate_hz: float | None) -> tuple[StreamInfo, Iterat
             raise InputError(f"The times in {path} are too coarse to give its rate. Pass --rate.")
     info = info_from(facts | {"rate_hz": rate_hz}, len(roles.signals), path)
     return info, _counted(chunks, roles, info.rate_hz)
+
+
+def _whole_rows(lines: Iterator[Line]) -> Iterator[Line]:
+    """Joins the lines of a quoted cell. A quote that nothing closes is only a stray mark."""
+    ahead: deque[Line] = deque()
+    while line := ahead.popleft() if ahead else next(lines, None):
+        number, text = line
+        if text.count('"') % 2 and _OPEN_CELL.search(text):
+            ahead.extend(islice(lines, MAX_LINES_IN_A_ROW - len(ahead)))
+            texts = [text]
+            for _, more in ahead:
+                if more.count('"') % 2 and not _CLOSED_CELL.match(more):
+                    break
+                texts.append(more)
+                if more.count('"') % 2:
+                    text = " ".join([*(each.rstrip("\n") for each in texts[:-1]), more])
+                    for _ in texts[1:]:
+                        ahead.popleft()
+                    break
+        yield number, text
 
 
 def _head(lines: Iterator[Line]) -> list[Line]:
