@@ -3,23 +3,22 @@
 import asyncio
 import hmac
 import logging
-import os
 import ssl
 from collections import deque
 from collections.abc import Awaitable, Callable
 
 from aiohttp import web
 
-from sensor_nodes.errors import InputError
 from sensor_nodes.node.clock import now_s
+from sensor_nodes.node.door import MOST_STRANGERS, Door
 from sensor_nodes.node.identity import Identity
+
+__all__ = ["MOST_STRANGERS", "Server"]
 
 MOST_MESSAGE_BYTES = 64 * 1024
 PING_S = 20.0
 MOST_FAILED_LOGINS = 10
 FAILED_LOGIN_WINDOW_S = 60.0
-MOST_STRANGERS = 32
-LOGIN_S = 15.0
 
 # aiohttp logs a malformed request with its raw bytes, which may hold the token.
 _UNLOGGED = logging.Logger("requests", logging.CRITICAL)
@@ -34,10 +33,8 @@ class Server:
         self._tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
         self._tls.minimum_version = ssl.TLSVersion.TLSv1_3
         self._failures: deque[tuple[str | None, float]] = deque(maxlen=1000)
-        self._strangers: dict[web.RequestHandler, asyncio.TimerHandle] = {}
-        self._logged_in: set[web.RequestHandler] = set()
         self._http = web.Server(self._handle, access_log=None, logger=_UNLOGGED)
-        self._listener: asyncio.Server | None = None
+        self._door = Door(self._http, self._tls)
         self.use(identity)
 
     def use(self, identity: Identity) -> None:
@@ -47,44 +44,11 @@ class Server:
 
     async def start(self, host: str, port: int) -> int:
         """Returns the port, which the system chooses where 0 is given."""
-        try:
-            self._listener = await asyncio.get_running_loop().create_server(
-                self._accept, host, port, ssl=self._tls, ssl_handshake_timeout=LOGIN_S
-            )
-        except OSError as error:
-            cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
-            raise InputError(
-                f"The node cannot listen on {host}, port {port}: {cause}. "
-                "Set another host or port, or stop the program that holds it."
-            ) from error
-        return int(self._listener.sockets[0].getsockname()[1])
+        return await self._door.open(host, port)
 
     async def stop(self) -> None:
-        if self._listener:
-            self._listener.close()
-        for stranger in list(self._strangers):
-            self._dismiss(stranger)
+        await self._door.close()
         await self._http.shutdown(timeout=3)
-
-    def _accept(self) -> web.RequestHandler:
-        """A connection that does not log in is dropped: in time, or to make room for a new one."""
-        if len(self._strangers) >= MOST_STRANGERS:
-            self._dismiss(next(iter(self._strangers)))
-        handler = self._http()
-        loop = asyncio.get_running_loop()
-        self._strangers[handler] = loop.call_later(LOGIN_S, self._dismiss, handler)
-        return handler
-
-    def _dismiss(self, stranger: web.RequestHandler) -> None:
-        self._strangers.pop(stranger).cancel()
-        if stranger.transport is None:
-            # It may yet finish its TLS handshake.
-            asyncio.get_running_loop().call_later(LOGIN_S, self._abort, stranger)
-        self._abort(stranger)
-
-    def _abort(self, stranger: web.RequestHandler) -> None:
-        if stranger.transport and stranger not in self._logged_in:
-            stranger.transport.abort()
 
     async def _handle(self, request: web.BaseRequest) -> web.StreamResponse:
         offered = request.headers.get("Authorization", "").encode(errors="replace")
@@ -97,13 +61,11 @@ class Server:
             heartbeat=PING_S, max_msg_size=MOST_MESSAGE_BYTES, compress=False
         )
         await socket.prepare(request)
-        self._logged_in.add(request.protocol)
+        self._door.admit(request.protocol)
         try:
             await self._attend(socket, transport)
         except Exception:
             _LOGGER.exception("Serving %s failed", request.remote)
-        finally:
-            self._logged_in.discard(request.protocol)
         return socket
 
     def _refuse(self, remote: str | None) -> web.Response:

@@ -2,10 +2,13 @@
 
 import asyncio
 import json
+import os
+import resource
 import socket
 import ssl
 import subprocess
 import sys
+from contextlib import ExitStack
 
 import aiohttp
 import pytest
@@ -110,6 +113,24 @@ async def test_idle_connections_make_room_for_home_assistant(node):
         assert (await earlier.command("calibrate_cancel", "floor"))["ok"]
     for _, writer in idle:
         writer.transport.abort()
+
+
+async def test_a_crowd_that_never_starts_tls_leaves_the_node_its_files(node):
+    limits = resource.prlimit(node.process.pid, resource.RLIMIT_NOFILE)
+    resource.prlimit(node.process.pid, resource.RLIMIT_NOFILE, (100, limits[1]))
+    files = f"/proc/{node.process.pid}/fd"
+    with ExitStack() as stack:
+        stack.callback(resource.prlimit, node.process.pid, resource.RLIMIT_NOFILE, limits)
+        for _ in range(700):
+            stack.enter_context(socket.create_connection(("127.0.0.1", node.port)))
+        async with node.connect() as client:
+            await client.next("live")
+            await client.command("control", "floor", control="fall")
+            await client.observation("fall")
+            assert (await client.next("status"))["problems"] == []
+        assert len(await asyncio.to_thread(os.listdir, files)) < 2 * MOST_STRANGERS
+    assert "Traceback" not in node.log
+    assert "open files" not in node.log
 
 
 async def test_the_oldest_of_too_many_clients_goes(node):
