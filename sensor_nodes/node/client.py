@@ -5,6 +5,7 @@ import json
 from collections import deque
 from collections.abc import Awaitable, Callable, Iterable
 from contextlib import suppress
+from itertools import count
 
 from aiohttp import WSCloseCode, WSMsgType, web
 
@@ -14,6 +15,8 @@ from sensor_nodes.node.report import Report, ReportId
 MOST_QUEUED = 2000
 MOST_COMMANDS = 16
 CLOSE_S = 2.0
+BURST = 50
+"""Messages sent before other tasks get a turn."""
 
 
 class Client:
@@ -68,14 +71,16 @@ class Client:
 
     async def _write(self) -> None:
         with suppress(ConnectionError):
-            while True:
-                while self._queue:
-                    item = self._queue.popleft()
-                    # A report becomes a message only now, so that its age is right.
-                    message = item.message() if isinstance(item, Report) else item
-                    await self._socket.send_str(json.dumps(message, separators=(",", ":")))
-                self._queued.clear()
-                await self._queued.wait()
+            for number in count(1):
+                while not self._queue:
+                    self._queued.clear()
+                    await self._queued.wait()
+                item = self._queue.popleft()
+                # A report becomes a message only now, so that its age is right.
+                message = item.message() if isinstance(item, Report) else item
+                await self._socket.send_str(json.dumps(message, separators=(",", ":")))
+                if number % BURST == 0:
+                    await asyncio.sleep(0)
 
     async def _read(self) -> None:
         async for frame in self._socket:

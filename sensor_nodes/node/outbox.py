@@ -1,6 +1,8 @@
 """Holds each fall, and what happened around it, until Home Assistant has stored it."""
 
-from collections import deque
+from bisect import bisect_left
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterable
 
 from sensor_nodes.node.journal import Journal
 from sensor_nodes.node.report import Report, ReportId
@@ -16,6 +18,20 @@ MOST_REPORTS = 10_000
 def _surrounds(report: Report, anchor: Report) -> bool:
     since_s = report.uptime_s - anchor.uptime_s
     return report.boot_id == anchor.boot_id and -BEFORE_S <= since_s <= AFTER_S
+
+
+def _surrounding(anchors: Iterable[Report]) -> Callable[[Report], bool]:
+    """Whether a report surrounds any of them, in logarithmic time."""
+    by_boot: defaultdict[str, list[Report]] = defaultdict(list)
+    for anchor in sorted(anchors, key=lambda anchor: anchor.uptime_s):
+        by_boot[anchor.boot_id].append(anchor)
+
+    def surrounds(report: Report) -> bool:
+        own = by_boot[report.boot_id]
+        at = bisect_left(own, report.uptime_s, key=lambda anchor: anchor.uptime_s)
+        return any(_surrounds(report, anchor) for anchor in own[max(0, at - 1) : at + 1])
+
+    return surrounds
 
 
 class Outbox:
@@ -43,7 +59,8 @@ class Outbox:
             self._anchors.append(report)
             self._waiting.add(report.id)
             self._kept.extend(fresh)
-            if was_idle or self._journal.behind:
+            # On a failing disk, only a fall is worth writing everything again before `tidy` does.
+            if was_idle or (self._journal.behind and report.kind == Kind.FALL):
                 self._rewrite()
             else:
                 self._journal.append(fresh)
@@ -67,13 +84,12 @@ class Outbox:
         """Forget what is acknowledged and old, and catch up after a disk error."""
         anchors = [a for a in self._anchors if a.id in self._waiting or a.age_s < AFTER_S]
         if len(anchors) < len(self._anchors):
-            ids = {anchor.id for anchor in anchors}
+            ids, surrounds = {anchor.id for anchor in anchors}, _surrounding(anchors)
             self._anchors = anchors
             self._kept = [
                 report
                 for report in self._kept
-                if report.id in ids
-                or (not report.durable and any(_surrounds(report, a) for a in anchors))
+                if (report.id in ids if report.durable else surrounds(report))
             ]
         if self._journal.behind:
             self._rewrite()

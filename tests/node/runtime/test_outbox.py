@@ -96,3 +96,21 @@ def test_damage_is_set_aside_and_costs_only_the_lines_that_it_touches(tmp_path_f
     assert "outbox_damaged" in problems.current()
     assert len(list(folder.glob("outbox.damaged-*"))) == 1
     assert replayed(folder) == [each.seq for each in outbox.replay()]
+
+
+def test_tidying_a_backlog_takes_linear_work_and_keeps_what_surrounds_the_rest(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setattr(os, "fsync", lambda _: None)
+    pairs = [(("impact", 400 * n), ("step", 400 * n + 20)) for n in range(2400)]
+    kinds = [kind for pair in pairs for kind in pair]
+    outbox = fill(tmp_path, *(report(seq, *kind) for seq, kind in enumerate(kinds)))
+    for seq in range(0, len(kinds), 4):
+        outbox.acknowledge(("boot", seq))
+    compared, surrounds = [], outbox_module._surrounds
+    monkeypatch.setattr(
+        outbox_module, "_surrounds", lambda *two: compared.append(1) or surrounds(*two)
+    )
+    outbox.tidy()
+    assert [each.seq for each in outbox.replay()] == [n for n in range(len(kinds)) if n % 4 > 1]
+    assert len(compared) <= len(kinds)
