@@ -11,6 +11,7 @@ from typing import Any, Protocol
 import aiohttp
 
 from .connection import Address, Connection, connect
+from .copies import Copies
 from .errors import CommandError, LinkError, UnreachableError, WrongNodeError
 from .key import PairingKey
 from .messages import Hello, Live, NodeStatus, Report, Result
@@ -48,6 +49,7 @@ class Link:
         self._listener = listener
         self._announced: deque[Address] = deque(maxlen=4)
         self._wake = asyncio.Event()
+        self._copies = Copies(session, key)
         self._connection: Connection | None = None
         self._ids = count(1)
         self._results: dict[int, asyncio.Future[Result | None]] = {}
@@ -56,6 +58,7 @@ class Link:
         """An announced address. It is tried when the known one fails, and kept if it is genuine."""
         if address not in self._announced:
             self._announced.appendleft(address)
+        self._copies.look_at(address)
         self._wake.set()
 
     async def run(self) -> None:
@@ -112,9 +115,12 @@ class Link:
                 hello = await connection.hello()
                 if hello.node_id != self._node_id:
                     raise WrongNodeError("Another node answered")
+                if address != self.address and self._copies.include(address, hello):
+                    raise WrongNodeError("A copy of the node answered")
                 self.address, self._connection = address, connection
                 self._listener.on_hello(hello)
-                await self._listen(connection)
+                with self._copies.beside(address, hello, self._announced):
+                    await self._listen(connection)
         except LinkError as error:
             return error
         except Exception:
@@ -136,6 +142,7 @@ class Link:
                     case Report() as report:
                         replay.append(report)
                     case NodeStatus() as status:
+                        self._copies.original_spoke()
                         self._listener.on_status(status)
                     case Live():
                         live = True
