@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from importlib.metadata import entry_points
 from typing import Generic, TypeVar
 
-from sensor_nodes.errors import InputError
+from sensor_nodes.errors import InputError, shown
 
 PluginT = TypeVar("PluginT")
 
@@ -32,7 +32,9 @@ class Registry(Generic[PluginT]):
     def load(self, name: str) -> PluginT:
         found = entry_points(group=self._group)
         if name not in found.names:
-            raise InputError(f"There is no {self._noun} '{name}'. {nearest(name, found.names)}")
+            raise InputError(
+                f"There is no {self._noun} {shown(name)}. {nearest(name, found.names)}"
+            )
         try:
             plugin = found[name].load()
         except Exception as error:

@@ -1,7 +1,6 @@
 """A heel-drop calibration from its start to its stored result."""
 
 import asyncio
-import json
 import math
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -14,7 +13,7 @@ from sensor_nodes.errors import InputError
 from sensor_nodes.formats.atomic import write_atomically
 from sensor_nodes.node.clock import now_s
 from sensor_nodes.node.reader import Delivery
-from sensor_nodes.node.state import PRIVATE, Problems
+from sensor_nodes.node.state import DAMAGE, DAMAGE_SHOWN_S, PRIVATE, Problems, read_record, sealed
 from sensor_nodes.stream import Point, Recording, StreamInfo
 
 FORMAT_VERSION = 1
@@ -48,22 +47,30 @@ class Calibrator:
     ) -> None:
         self._fit = fit
         self._path = path
-        self._stored = self._load(problems)
+        self._problems = problems
+        self._stored: Mapping[str, Any] = self._load()
         self._began_s = self._ends_s = -math.inf
         self._spots: dict[Point, Drops] = {}
         self._heard: list[Delivery] | None = None
 
-    def _load(self, problems: Problems) -> Mapping[str, Any]:
+    def _load(self) -> Mapping[str, Any]:
         try:
-            stored = json.loads(self._path.read_bytes())
+            stored = read_record(self._path)
             if stored["version"] > FORMAT_VERSION:
-                raise InputError(f"{self._path} is from a newer release. Upgrade fall-node.")
+                detail = f"{self._path.name} is from a newer release, and unused. Upgrade the node."
+                self._problems.report("state_damaged", detail, for_s=DAMAGE_SHOWN_S)
+                return {}
             return {"layout": stored["layout"], "values": dict(stored["values"])}
         except FileNotFoundError:
             return {}
-        except (OSError, ValueError, KeyError, TypeError):
-            problems.set_aside(self._path, reason="state_damaged", consequence="Calibrate again.")
+        except DAMAGE:
+            self.discard()
             return {}
+
+    def discard(self) -> None:
+        """The stored calibration is damaged."""
+        self._stored = {}
+        self._problems.set_aside(self._path, reason="state_damaged", consequence="Calibrate again.")
 
     def values(self, info: StreamInfo) -> Mapping[str, Any]:
         """The stored calibration, unless the channels or their places have changed since."""
@@ -140,7 +147,7 @@ class Calibrator:
 
     def store(self, info: StreamInfo, calibration: Calibration) -> None:
         stored = {"layout": _layout(info), "values": dict(calibration.values)}
-        data = json.dumps({"version": FORMAT_VERSION, **stored}, indent=1).encode()
+        data = sealed({"version": FORMAT_VERSION, **stored})
         try:
             write_atomically(self._path, data, mode=PRIVATE)
         except OSError as error:

@@ -11,8 +11,8 @@ from sensor_nodes.node.clock import now_s
 from sensor_nodes.node.merge import Merger
 from sensor_nodes.node.reader import Delivery, Reader
 from sensor_nodes.node.settings import SensorSettings
-from sensor_nodes.node.watch import SignalWatch
-from sensor_nodes.stream import Signal
+from sensor_nodes.node.watch import SignalWatch, heard_channels
+from sensor_nodes.stream import Signal, StreamInfo
 
 BEHIND_S = 3.0
 FAR_BEHIND_S = 15.0
@@ -37,6 +37,7 @@ class Intake:
         self._closed = False
         for lane, reader in enumerate(readers):
             reader.listeners.append(partial(self._receive, lane))
+            reader.claims.append(partial(self._heard, lane))
 
     def take(self) -> Delivery | None:
         """Wait for the next block. None means that a stream has ended, or the intake is closed."""
@@ -59,11 +60,24 @@ class Intake:
             health = Health(State.DEGRADED, health.reason, detail)
         return worst(health, self._backlog_health())
 
-    def _lane_health(self, lane: int) -> Health:
+    def quiet_s(self) -> float:
+        """How long nothing has stood out of the noise."""
+        return min((watch.quiet_s for watch in self._watches if watch), default=0)
+
+    def _signal(self, lane: int) -> Signal:
         signal = self._settings.plugin.signal
         if self._merger and signal is Signal.VIBRATION_AND_SOUND:
-            signal = (Signal.FLOOR_ACCELERATION, Signal.SOUND)[lane]
-        source, watch = self._readers[lane].health(signal), self._watches[lane]
+            return (Signal.FLOOR_ACCELERATION, Signal.SOUND)[lane]
+        return signal
+
+    def _heard(self, lane: int, info: StreamInfo) -> Sequence[int]:
+        channels = self._settings.channels
+        if self._merger:
+            return [channels[lane] if channels else 0]
+        return heard_channels(channels or range(info.channels), self._settings.options)
+
+    def _lane_health(self, lane: int) -> Health:
+        source, watch = self._readers[lane].health(self._signal(lane)), self._watches[lane]
         if source.state is State.PAUSED:
             return source
         return worst(source, self._misfits[lane], watch.health if watch else HEALTHY)
@@ -81,10 +95,10 @@ class Intake:
 
     def _receive(self, lane: int, delivery: Delivery | None) -> None:
         if delivery is not None:
-            delivery = self._select(lane, delivery)
-            if delivery is None:
+            if (selected := self._select(lane, delivery)) is None:
                 return
             self._watch(lane, delivery)
+            delivery = selected
         with self._changed:
             if self._merger is None:
                 self._put(delivery)
@@ -92,11 +106,19 @@ class Intake:
                 self._put(merged)
 
     def _watch(self, lane: int, delivery: Delivery) -> None:
-        watch = self._watches[lane]
-        if watch is None or delivery.first:
-            packets = self._settings.plugin.signal is Signal.CSI
-            watch = SignalWatch(delivery.info, live=delivery.live, packets=packets)
-            self._watches[lane] = watch
+        watch, info, signal = self._watches[lane], delivery.info, self._signal(lane)
+        if watch is None or watch.info != info:
+            claimed = {channel for claim in self._readers[lane].claims for channel in claim(info)}
+            watch = self._watches[lane] = SignalWatch(
+                info,
+                live=delivery.live,
+                packets=signal is Signal.CSI,
+                signal=signal,
+                used=self._heard(lane, info),
+                spare=set(range(info.channels)) - claimed,
+            )
+        elif delivery.first:
+            watch.reopened()
         watch.feed(delivery.block, delivery.arrived_s)
 
     def _put(self, delivery: Delivery | None) -> None:

@@ -11,7 +11,7 @@ from typing import Any
 
 from sensor_nodes.formats.atomic import write_atomically
 from sensor_nodes.node.report import Report, ReportId
-from sensor_nodes.node.state import PRIVATE, Problems
+from sensor_nodes.node.state import DAMAGE, PRIVATE, Problems, read_stored
 
 FORMAT_VERSION = 1
 LEAST_FREE_BYTES = 2**20
@@ -45,10 +45,10 @@ class Journal:
         acked: set[ReportId] = set()
         damaged = False
         try:
-            lines = self._path.read_bytes().split(b"\n")
+            lines = read_stored(self._path).split(b"\n")
         except FileNotFoundError:
             return [], acked
-        except OSError:
+        except DAMAGE:
             lines = []
         versioned = False
         for line in filter(None, lines):
@@ -62,9 +62,9 @@ class Journal:
                 elif "ack" in record:
                     acked.add(tuple(record["ack"]))
                 else:
-                    report = Report(**record["report"])
+                    report = Report.from_json(record["report"])
                     reports[report.id] = report
-            except (ValueError, TypeError, KeyError):
+            except DAMAGE:
                 damaged = True
         if damaged or not versioned:
             self._problems.set_aside(

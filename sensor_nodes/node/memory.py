@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from sensor_nodes.detectors.model import Model, load_model
-from sensor_nodes.errors import InputError
 from sensor_nodes.node.report import ReportId
 from sensor_nodes.node.state import PRIVATE, Problems
 from sensor_nodes.stream import Vector
@@ -66,7 +65,7 @@ class Memory:
                     raise ValueError("These are not the model's features")
                 event = Event(features, bool(called_fall), bool(suspected), Answer(answer))
                 self.events[boot_id, seq] = event
-        except (InputError, KeyError, TypeError, ValueError):
+        except Exception:  # Whatever it was, watching matters more.
             self.events = {}
             problems.set_aside(path, reason="state_damaged", consequence="Learning starts anew.")
 

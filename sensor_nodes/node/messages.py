@@ -141,4 +141,11 @@ def _sensor_status(
         "sensor_xy_m": [[float(x_m), float(y_m)] for x_m, y_m in places] if places else None,
         "controls": {control.id: control.on for _, control in controls if control.on is not None},
         "model": (learner and learner.home_model_name) or sensor.settings.model_name,
+        "quiet_s": _whole_minutes(sensor.quiet_s()),
+        "proved_age_s": _whole_minutes(sensor.proved_age_s()),
     }
+
+
+def _whole_minutes(age_s: float | None) -> int | None:
+    """In seconds. A status is sent at each change, so its ages move seldom."""
+    return None if age_s is None else 60 * int(age_s // 60)

@@ -2,7 +2,7 @@
 
 import logging
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from sensor_nodes.errors import NodeError, SourceError
@@ -49,6 +49,8 @@ class Reader:
         self.source = source
         self.listeners: list[Callable[[Delivery | None], None]] = []
         """Each gets every block, and None when a stream ends."""
+        self.claims: list[Callable[[StreamInfo], Sequence[int]]] = []
+        """For each sensor, the channels of a stream that it listens to."""
         self.beat_s = now_s()
         """When the thread last came back from the device."""
         self._started_s = now_s()

@@ -1,5 +1,6 @@
 """An observation as the outbox keeps it and the link carries it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +9,8 @@ from sensor_nodes.observation import Kind, Observation
 
 DOUBTFUL_CONFIDENCE = 0.2
 """From here on a room may count an `impact` as a fall, so it must survive an outage."""
+
+_LARGEST = 4e8
 
 ReportId = tuple[str, int]
 
@@ -53,6 +56,24 @@ class Report:
             y_m=y_m,
             uncertain=bool(seen.uncertain),
         )
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> "Report":
+        """Raises `TypeError` or `ValueError` for one that Home Assistant would refuse."""
+        report = cls(**stored)
+        texts = (report.boot_id, report.sensor, report.clock_id)
+        place = () if report.x_m is None else (report.x_m, report.y_m)
+        numbers = (report.confidence, report.uptime_s, report.clock_s, *place)
+        if not (
+            all(isinstance(text, str) and len(text) < 100 for text in texts)
+            and all(type(n) in (int, float) and abs(n or 0) < _LARGEST for n in numbers)
+            and (type(report.seq), type(report.uncertain)) == (int, bool)
+            and 0 <= report.seq < 2**63
+            and 0 <= report.confidence <= 1
+            and Kind(report.kind)
+        ):
+            raise ValueError("The report is damaged")
+        return report
 
     @property
     def id(self) -> ReportId:

@@ -4,11 +4,11 @@ import asyncio
 import itertools
 import logging
 import secrets
-import ssl
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 
 from sensor_nodes.detectors.home import can_learn
+from sensor_nodes.errors import InputError
 from sensor_nodes.node import commands, messages
 from sensor_nodes.node.clock import now_s
 from sensor_nodes.node.identity import load_identity, read_identity
@@ -22,7 +22,7 @@ from sensor_nodes.node.sensing import Sensing
 from sensor_nodes.node.sensor import Sensor
 from sensor_nodes.node.server import Server
 from sensor_nodes.node.settings import Settings
-from sensor_nodes.node.state import Problems, locked
+from sensor_nodes.node.state import DAMAGE, Problems, locked
 from sensor_nodes.node.systemd import notify
 from sensor_nodes.observation import Observation
 
@@ -98,7 +98,7 @@ class Node:
         while True:
             await asyncio.sleep(HEARTBEAT_S)
             await self._link.tidy()
-            with suppress(OSError, ValueError, KeyError, TypeError, ssl.SSLError):
+            with suppress(InputError, *DAMAGE):
                 identity = await asyncio.to_thread(read_identity, self.identity.path)
                 if identity != self.identity:
                     _LOGGER.warning("The pairing key has changed: pair again.")

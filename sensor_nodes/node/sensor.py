@@ -5,6 +5,7 @@ import math
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from sensor_nodes.detectors.plugin import Detector
@@ -13,6 +14,7 @@ from sensor_nodes.health import HEALTHY, Health, State, worst
 from sensor_nodes.node.calibration import Calibrator
 from sensor_nodes.node.clock import now_s
 from sensor_nodes.node.intake import Intake
+from sensor_nodes.node.kept_model import keep_model
 from sensor_nodes.node.reader import STARTING, Delivery, Reader
 from sensor_nodes.node.report import Moment
 from sensor_nodes.node.settings import SensorSettings
@@ -48,6 +50,7 @@ class Sensor:
         self.calibrator = Calibrator(
             settings.plugin.calibrate, state_dir / f"{name}.calibration.json", problems
         )
+        self._model_health = keep_model(settings, state_dir)
         self.info: StreamInfo | None = None
         self.busy_since_s: float | None = None
         self._publish = publish
@@ -60,6 +63,7 @@ class Sensor:
         self._crash = HEALTHY
         self._crashed_s = -math.inf
         self._crash_shown_s = 0.0
+        self._observed_s = -math.inf
         self._stopping = False
         self._thread = threading.Thread(target=self._run, name=f"sensor {name}", daemon=True)
 
@@ -81,7 +85,16 @@ class Sensor:
             return signal
         crash = self._crash if now_s() - self._crashed_s < self._crash_shown_s else HEALTHY
         calibration = _CALIBRATING if self.calibrator.active else HEALTHY
-        return worst(signal, crash, self._detector_health, calibration)
+        return worst(signal, crash, self._detector_health, calibration, self._model_health)
+
+    def quiet_s(self) -> float:
+        """How long it has sensed nothing. An `impact` does not count: noise alone makes some."""
+        return min(self._intake.quiet_s(), now_s() - self._observed_s)
+
+    def proved_age_s(self) -> float | None:
+        """How long ago a source last heard its own speaker."""
+        ages_s = (reader.source.proved_age_s() for reader in self.readers)
+        return min((age_s for age_s in ages_s if age_s is not None), default=None)
 
     def _run(self) -> None:
         while True:
@@ -127,22 +140,29 @@ class Sensor:
 
     def _feed(self) -> None:
         assert self._latest is not None
-        block, settings = self._latest.block, self.settings
+        block = self._latest.block
         if self._detector is None:
             if now_s() - self._crashed_s < RESTART_PAUSE_S:
                 return
             self.info, self._zero_s = self._latest.info, block.start_s
-            self._detector = settings.plugin.start(
-                self.info,
-                model=settings.model,
-                options=settings.options,
-                calibration=self.calibrator.values(self.info),
-            )
+            self._detector = self._start(self.info)
         if self._zero_s:
             times_s = None if block.times_s is None else block.times_s - self._zero_s
             block = replace(block, start_s=block.start_s - self._zero_s, times_s=times_s)
         self._report(self._detector.feed(block))
         self._detector_health = self._detector.health()
+
+    def _start(self, info: StreamInfo) -> Detector:
+        settings = self.settings
+        start = partial(settings.plugin.start, info, model=settings.model, options=settings.options)
+        if not (calibration := self.calibrator.values(info)):
+            return start()
+        try:
+            return start(calibration=calibration)
+        except Exception:
+            detector = start()
+            self.calibrator.discard()
+            return detector
 
     def _report(self, observations: Iterable[Observation]) -> None:
         latest = self._latest
@@ -154,6 +174,8 @@ class Sensor:
                 clock_s = latest.arrived_s - (latest.block.end_s(latest.info.rate_hz) - time_s)
             for reader in self.readers:
                 reader.source.stirred()
+            if seen.kind is not Kind.IMPACT:
+                self._observed_s = now_s()
             if seen.kind in (Kind.FALL, Kind.IMPACT) and self.calibrator.covers(clock_s):
                 continue
             self._publish(self, _sendable(seen), Moment(clock_s, steady_s))

@@ -4,6 +4,7 @@ import os
 import re
 import socket
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -12,7 +13,7 @@ import voluptuous as vol
 
 from sensor_nodes.detectors.model import Model
 from sensor_nodes.detectors.plugin import DETECTORS, DetectorPlugin
-from sensor_nodes.errors import InputError
+from sensor_nodes.errors import InputError, shown
 from sensor_nodes.node.toml_file import Key, TomlFile
 from sensor_nodes.registry import Registry, nearest
 from sensor_nodes.sources.plugin import SOURCES, SourcePlugin
@@ -44,7 +45,7 @@ _SENSOR = {
     vol.Optional("source"): vol.Any(str, vol.All([str], vol.Length(min=1, max=2))),
     vol.Optional("channels"): vol.All([vol.All(int, vol.Range(min=0))], vol.Length(min=1)),
     vol.Optional("sensor_xy_m"): [vol.All([_METRES], vol.Length(min=2, max=2))],
-    vol.Optional("recipe"): vol.All(str, vol.Lower),
+    vol.Optional("recipe"): vol.All(_NAME, vol.Lower),
     vol.Optional("model"): str,
 }
 
@@ -68,6 +69,10 @@ class SensorSettings:
     channels: tuple[int, ...] | None
     """Of its one source; or, with two sources, one channel of each."""
     sensor_xy_m: tuple[Point, ...] | None
+    model_path: Path | None = None
+    """None for a shipped model."""
+    model_fault: str = ""
+    """Why that file cannot be used, where `model` is the copy that the node kept of it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,7 +101,11 @@ def load_settings(path: Path) -> Settings:
         raise file.error(("version",), "is from a newer release. Upgrade fall-node.")
     node = file.validate(_NODE, file.document, ())
     sources = {name: _source(file, name, table) for name, table in node["sources"].items()}
-    sensors = {name: _sensor(file, name, table, sources) for name, table in node["sensors"].items()}
+    state_dir = _beside(file, node.get("state_dir", f"{path.stem}-state"), ("state_dir",))
+    sensors = {
+        name: _sensor(file, name, table, sources, state_dir)
+        for name, table in node["sensors"].items()
+    }
     for name in sources:
         if not any(name in sensor.sources for sensor in sensors.values()):
             raise file.error(("sources", name), "feeds no sensor. Add a sensor, or remove it.")
@@ -105,14 +114,24 @@ def load_settings(path: Path) -> Settings:
         host=node["host"],
         port=node["port"],
         announce=node["announce"],
-        state_dir=_beside(file, node.get("state_dir", f"{path.stem}-state")),
+        state_dir=state_dir,
         sources=sources,
         sensors=sensors,
     )
 
 
-def _beside(file: TomlFile, path: str | Path) -> Path:
-    return file.path.absolute().parent / Path(path).expanduser()
+def kept_model_path(state_dir: Path, sensor_id: str) -> Path:
+    return state_dir / f"{sensor_id}.model.npz"
+
+
+def _beside(file: TomlFile, path: str | Path, key: Key) -> Path:
+    try:
+        whole = file.path.absolute().parent / Path(path).expanduser()
+        with suppress(FileNotFoundError, PermissionError):
+            whole.stat()
+    except (OSError, RuntimeError, ValueError) as error:
+        raise file.error(key, "is not a possible path. Correct it.") from error
+    return whole
 
 
 def _plugin(file: TomlFile, registry: Registry[PluginT], table: Any, key: Key) -> PluginT:
@@ -137,14 +156,14 @@ def _source(file: TomlFile, name: str, table: Any) -> SourceSettings:
     plugin = _plugin(file, SOURCES, table, (*at, "type"))
     given = {key: value for key, value in table.items() if key != "type"}
     options = {
-        key: _beside(file, value) if isinstance(value, Path) else value
+        key: _beside(file, value, (*at, key)) if isinstance(value, Path) else value
         for key, value in file.validate(plugin.schema, given, at).items()
     }
     return SourceSettings(name, plugin, options)
 
 
 def _sensor(
-    file: TomlFile, name: str, table: Any, sources: Mapping[str, SourceSettings]
+    file: TomlFile, name: str, table: Any, sources: Mapping[str, SourceSettings], state_dir: Path
 ) -> SensorSettings:
     at = ("sensors", name)
     plugin = _plugin(file, DETECTORS, table, (*at, "detector"))
@@ -157,11 +176,18 @@ def _sensor(
     channels, places = valid.get("channels"), valid.get("sensor_xy_m")
     if channels and len(feeds) > 1 and len(channels) != len(feeds):
         raise file.error((*at, "channels"), "must name one channel of each source.")
-    path = _beside(file, valid["model"]) if "model" in valid else None
+    path = _beside(file, valid["model"], (*at, "model")) if "model" in valid else None
+    fault = ""
     try:
         model = plugin.model(recipe=valid.get("recipe"), path=path)
     except InputError as error:
-        raise file.error((*at, "model" if path else "recipe"), f"is not usable. {error}") from error
+        refusal = file.error((*at, "model" if path else "recipe"), f"is not usable. {error}")
+        if path is None:
+            raise refusal from error
+        try:
+            model, fault = plugin.model(path=kept_model_path(state_dir, name)), str(error)
+        except InputError:
+            raise refusal from error
     return SensorSettings(
         id=name,
         name=valid.get("name") or name.replace("_", " ").capitalize(),
@@ -172,6 +198,8 @@ def _sensor(
         sources=feeds,
         channels=tuple(channels) if channels else None,
         sensor_xy_m=tuple((x_m, y_m) for x_m, y_m in places) if places else None,
+        model_path=path,
+        model_fault=fault,
     )
 
 
@@ -185,5 +213,5 @@ def _feeds(
     names = tuple(name.lower() for name in ([given] if isinstance(given, str) else given))
     for name in names:
         if name not in sources:
-            raise file.error(key, f"names no source: '{name}'. {nearest(name, sources)}")
+            raise file.error(key, f"names no source: {shown(name)}. {nearest(name, sources)}")
     return names

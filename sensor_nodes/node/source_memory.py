@@ -1,15 +1,13 @@
 """What a source remembers across restarts, such as which microphone is its own."""
 
-import json
 import threading
-import zlib
 from pathlib import Path
 from typing import Any
 
 from sensor_nodes.errors import InputError
 from sensor_nodes.formats.atomic import write_atomically
 from sensor_nodes.node.settings import SourceSettings
-from sensor_nodes.node.state import DAMAGE_SHOWN_S, PRIVATE, Problems
+from sensor_nodes.node.state import DAMAGE, DAMAGE_SHOWN_S, PRIVATE, Problems, read_record, sealed
 from sensor_nodes.sources.plugin import Memory, Source
 
 FORMAT_VERSION = 1
@@ -25,25 +23,19 @@ def create_source(settings: SourceSettings, state_dir: Path, problems: Problems)
     return source
 
 
-def _checksum(stored: dict[str, Any]) -> int:
-    return zlib.crc32(json.dumps(stored, sort_keys=True).encode())
-
-
 class StoredMemory(Memory):
     def __init__(self, path: Path, problems: Problems) -> None:
         super().__init__()
         self._path, self._problems = path, problems
         self._writing = threading.Lock()
         try:
-            stored = json.loads(path.read_bytes())
-            if stored.pop("checksum") != _checksum(stored):
-                raise ValueError("The checksum differs")
+            stored = read_record(path, sealed_only=True)
             if stored["version"] > FORMAT_VERSION:
                 raise InputError(f"{path} is from a newer release. Upgrade fall-node.")
             self._facts = {**stored["facts"]}
         except FileNotFoundError:
             pass
-        except (OSError, AttributeError, ValueError, KeyError, TypeError, RecursionError):
+        except DAMAGE:
             consequence = "Check that the source has taken the right device."
             problems.set_aside(path, reason="state_damaged", consequence=consequence)
 
@@ -52,10 +44,9 @@ class StoredMemory(Memory):
             return
         with self._writing:
             super().keep(key, value)
-            stored = {"version": FORMAT_VERSION, "facts": self._facts}
-            data = json.dumps(stored | {"checksum": _checksum(stored)}, indent=1)
+            data = sealed({"version": FORMAT_VERSION, "facts": self._facts})
             try:
-                write_atomically(self._path, data.encode(), mode=PRIVATE)
+                write_atomically(self._path, data, mode=PRIVATE)
             except OSError as error:
                 detail = (
                     f"{self._path.name} cannot be written: {error.strerror}. Check the SD card."

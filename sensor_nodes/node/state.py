@@ -1,17 +1,23 @@
 """The folder in which a node keeps what it must not forget, and the node's own problems."""
 
 import fcntl
+import json
 import logging
 import secrets
-from collections.abc import Iterator
+import zlib
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from sensor_nodes.errors import InputError
 from sensor_nodes.node.clock import now_s
 
 PRIVATE = 0o600
 DAMAGE_SHOWN_S = 24 * 3600.0
+MOST_FILE_BYTES = 64 * 2**20
+DAMAGE = (OSError, ValueError, LookupError, TypeError, ArithmeticError, RecursionError)
+"""What reading a damaged file can raise."""
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -47,7 +53,39 @@ class Problems:
         except OSError as error:
             kept = f"It could not be set aside: {error.strerror}."
         detail = f"The node's {path.name} was damaged. {kept} {consequence} Check the SD card."
-        self.report(reason, detail, for_s=DAMAGE_SHOWN_S)
+        earlier = self.current().get(reason, "").removesuffix("Check the SD card.")
+        self.report(reason, earlier + detail, for_s=DAMAGE_SHOWN_S)
+
+
+def read_stored(path: Path) -> bytes:
+    """Raises one of `DAMAGE`, and never hangs on what is no plain file."""
+    if path.stat().st_size > MOST_FILE_BYTES or not path.is_file():
+        raise ValueError("It is no file of a node's")
+    return path.read_bytes()
+
+
+def sealed(record: Mapping[str, Any]) -> bytes:
+    """One line of JSON with a checksum, since a flipped bit in a digit is still valid JSON."""
+    plain = json.loads(json.dumps(record))
+    return json.dumps({**plain, "checksum": _checksum(plain)}).encode()
+
+
+def unsealed(data: bytes, *, sealed_only: bool = False) -> dict[str, Any]:
+    """Raises one of `DAMAGE`. The first release wrote no checksums."""
+    record = json.loads(data)
+    if not isinstance(record, dict):
+        raise TypeError("It is no record")
+    if (sealed_only or "checksum" in record) and record.pop("checksum") != _checksum(record):
+        raise ValueError("The checksum is wrong")
+    return record
+
+
+def read_record(path: Path, *, sealed_only: bool = False) -> dict[str, Any]:
+    return unsealed(read_stored(path), sealed_only=sealed_only)
+
+
+def _checksum(record: Mapping[str, Any]) -> int:
+    return zlib.crc32(json.dumps(record, sort_keys=True).encode())
 
 
 @contextmanager

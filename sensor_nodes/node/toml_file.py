@@ -8,12 +8,13 @@ from typing import Any
 
 import voluptuous as vol
 
-from sensor_nodes.errors import InputError
+from sensor_nodes.errors import InputError, shown
 from sensor_nodes.formats.text import read_text
 from sensor_nodes.registry import nearest
 
 Key = tuple[str, ...]
 
+_TOO_LARGE = "is too large a number. Correct it."
 _HINTS = (
     (re.compile(r"[\u2018\u2019\u201c\u201d]"), 'Use plain quotes ("), not typographic ones.'),
     (re.compile(r"=\s*-?\d+,\d+\s*(#.*)?$"), "Write decimals with a point, as in 1.5."),
@@ -33,6 +34,10 @@ class TomlFile:
             self.document = self._lowered(tomllib.loads("\n".join(self._lines)), ())
         except tomllib.TOMLDecodeError as error:
             raise self._syntax_error(str(error)) from error
+        except ValueError as error:  # Python itself refuses to read thousands of digits.
+            lines = enumerate(self._lines, 1)
+            number = next((n for n, line in lines if re.search(r"[\d_]{1000}", line)), 1)
+            raise InputError(f"{path}, line {number}: the value {_TOO_LARGE}") from error
         except RecursionError as error:
             raise InputError(
                 f"{path} nests too deeply. Check that it is the right file."
@@ -44,19 +49,29 @@ class TomlFile:
             key = (*at, name.lower())
             if key[-1] in lowered:
                 raise self.error(key, "is given twice, in different letter case. Remove one.")
-            lowered[key[-1]] = self._lowered(value, key) if isinstance(value, dict) else value
+            lowered[key[-1]] = self._checked(value, key)
         return lowered
+
+    def _checked(self, value: Any, key: Key) -> Any:
+        if isinstance(value, list):
+            return [self._checked(item, key) for item in value]
+        if isinstance(value, int) and value.bit_length() > 64:
+            raise self.error(key, _TOO_LARGE)
+        return self._lowered(value, key) if isinstance(value, dict) else value
 
     def _syntax_error(self, message: str) -> InputError:
         found = re.search(r" \(at line (\d+), column \d+\)", message)
         number = int(found[1]) if found else len(self._lines)
         line = self._lines[number - 1]
-        hint = next((hint for mark, hint in _HINTS if mark.search(line)), "Correct that line.")
-        cause = message.split(" (at ")[0]
+        hint = next(
+            (hint for mark, hint in _HINTS if mark.search(line[:500])), "Correct that line."
+        )
+        cause = message.split(" (at ")[0][:120]
         return InputError(f"{self.path}, line {number}: {cause} in {line.strip()[:80]!r}. {hint}")
 
     def error(self, key: Key, problem: str) -> InputError:
-        return InputError(f"{self.path}, line {self._line_of(key)}: {'.'.join(key)} {problem}")
+        name = shown(".".join(key))[1:-1]
+        return InputError(f"{self.path}, line {self._line_of(key)}: {name} {problem}")
 
     def _line_of(self, key: Key) -> int:
         """Of the key, or else of the nearest table around it."""
@@ -88,9 +103,10 @@ class TomlFile:
                 raise self.error(at, f"is not valid: {cause}.") from error
             if isinstance(table.get(name), str) and (choices := _choices(schema, name)):
                 hint = nearest(table[name], choices)
-                raise self.error((*at, name), f"cannot be {table[name]!r}. {hint}") from error
+                raise self.error((*at, name), f"cannot be {shown(table[name])}. {hint}") from error
             if name in table:
-                raise self.error((*at, name), f"cannot be {table[name]!r}: {cause}.") from error
+                problem = f"cannot be {shown(table[name])}: {cause}."
+                raise self.error((*at, name), problem) from error
             fix = "Add it." if cause == "required key not provided" else f"{cause}."
             raise self.error((*at, name), f"is missing. {fix}") from error
         return valid

@@ -55,6 +55,10 @@ class SensorStatus:
     sensor_xy_m: tuple[tuple[float, float], ...] | None = None
     controls: dict[str, bool] = field(default_factory=dict)
     model: str | None = None
+    quiet_s: float | None = None
+    """How long it has sensed nothing, in whole minutes. None from a node that does not say."""
+    proved_age_s: float | None = None
+    """How long ago it last heard its own speaker, in whole minutes. None if it never has."""
 
 
 @dataclass(frozen=True, slots=True)

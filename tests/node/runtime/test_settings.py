@@ -101,3 +101,34 @@ def test_any_mistake_is_an_input_error(tmp_path_factory, line, key, value):
     lines[line] = f"{key} = {value}"
     with suppress(InputError):
         assert load(tmp_path_factory.mktemp("settings"), "\n".join(lines)).sensors
+
+
+@pytest.mark.parametrize(
+    "value",
+    ["9" * 5000, "0x" + "f" * 5000, f"[{'9' * 400}]", f'"{"x" * 2**20}"', '"\\u0000"',
+     '"~nobody-here/x"', "[" * 2000 + "]" * 2000, "nan", "-1", "[]", "{}", "1979-05-27",
+     "[[1, 2], []]"],
+    ids=lambda value: value[:12],
+)  # fmt: skip
+def test_any_value_of_any_key_is_taken_or_refused_in_a_few_words(tmp_path, value):
+    tables = {
+        "": ("version", "name", "host", "port", "state_dir", "x" * 2**17),
+        "[sources.a]": ("type", "file", "rate_hz", "speed"),
+        "[sensors.a]": ("detector", "name", "source", "channels", "sensor_xy_m", "recipe", "model"),
+    }
+    needed = {"type": '"replay"', "file": '"a.wav"', "detector": '"geophone"'}
+    refused = []
+    for table, key in [(table, key) for table, keys in tables.items() for key in keys]:
+        lines = []
+        for header, keys in tables.items():
+            given = {k: needed[k] for k in keys if k in needed} | (
+                {key: value} if header == table else {}
+            )
+            lines += [header, *(f"{k} = {v}" for k, v in given.items())]
+        (tmp_path / "node.toml").write_text("\n".join(lines))
+        try:
+            load_settings(tmp_path / "node.toml")
+        except InputError as error:
+            refused.append(str(error).replace(str(tmp_path), ""))
+    assert len(refused) > 8
+    assert [message for message in refused if len(message) > 300 or "\n" in message] == []
