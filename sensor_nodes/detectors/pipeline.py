@@ -79,6 +79,9 @@ class Pipeline(Detector):
     def health(self) -> Health:
         return worst(self._front_end.health(), self._finder.health())
 
+    def self_calibration(self) -> Mapping[str, Any] | None:
+        return self._finder.self_calibration()
+
     def _breaks(self, block: Block) -> bool:
         if self._due_s is None or not self._recipe.bridge_s:
             return block.gap

@@ -38,6 +38,13 @@ class Detector(ABC):
         """What only the detector can know, such as a missing tone."""
         return HEALTHY
 
+    def self_calibration(self) -> Mapping[str, Any] | None:
+        """The latest calibration that it has made by itself, as plain JSON values.
+
+        A node stores it for `Setup.calibration`, unless a person has calibrated the sensor.
+        """
+        return None
+
 
 @dataclass(frozen=True, slots=True)
 class Setup:

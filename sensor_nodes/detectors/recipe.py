@@ -5,7 +5,7 @@ samples -> front end -> frames -> finder -> events -> features -> judge -> proba
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any, Generic, TypeAlias, TypeVar
@@ -91,6 +91,10 @@ class Finder(ABC, Generic[FramesT]):
 
     def fell(self, time_s: float) -> None:
         """Told of each `fall` as it is reported, so that its limbs need not pass for steps."""
+
+    def self_calibration(self) -> Mapping[str, Any] | None:
+        """As `Detector.self_calibration`."""
+        return None
 
     def health(self) -> Health:
         """As `Detector.health`."""

@@ -1,7 +1,9 @@
 """A heel-drop calibration from its start to its stored result."""
 
 import asyncio
+import logging
 import math
+import threading
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -23,6 +25,7 @@ _OPENING_S = 5.0
 MOST_SPOTS = 16
 _FRAME_S = 0.1
 _LEAST_RISE = 5.0
+_LOGGER = logging.getLogger(__name__)
 
 
 def _layout(info: StreamInfo) -> list[Any]:
@@ -40,7 +43,7 @@ def _felt_something(recording: Recording) -> bool:
 
 
 class Calibrator:
-    """Commands run on the event loop; `hear` and `covers` run on the detector's thread."""
+    """Commands run on the event loop; `hear`, `covers` and `keep` run on the detector's thread."""
 
     def __init__(
         self, fit: Callable[[Sequence[Drops]], Calibration] | None, path: Path, problems: Problems
@@ -49,6 +52,8 @@ class Calibrator:
         self._path = path
         self._problems = problems
         self._stored: Mapping[str, Any] = self._load()
+        self._offered: Mapping[str, Any] | None = None
+        self._writing = threading.Lock()
         self._began_s = self._ends_s = -math.inf
         self._spots: dict[Point, Drops] = {}
         self._heard: list[Delivery] | None = None
@@ -60,7 +65,8 @@ class Calibrator:
                 detail = f"{self._path.name} is from a newer release, and unused. Upgrade the node."
                 self._problems.report("state_damaged", detail, for_s=DAMAGE_SHOWN_S)
                 return {}
-            return {"layout": stored["layout"], "values": dict(stored["values"])}
+            own = stored.get("own") is True
+            return {"layout": stored["layout"], "values": dict(stored["values"]), "own": own}
         except FileNotFoundError:
             return {}
         except DAMAGE:
@@ -145,8 +151,23 @@ class Calibrator:
         await asyncio.to_thread(self.store, spots[0].recording.info, result)
         return result
 
+    def keep(self, info: StreamInfo, values: Mapping[str, Any]) -> None:
+        """Store what the detector has found by itself, but never over a person's calibration."""
+        if values is self._offered:
+            return
+        self._offered = values
+        with self._writing:
+            if not self.values(info) or self._stored.get("own"):
+                try:
+                    self._write({"layout": _layout(info), "values": dict(values), "own": True})
+                except InputError as error:
+                    _LOGGER.warning("%s", error)
+
     def store(self, info: StreamInfo, calibration: Calibration) -> None:
-        stored = {"layout": _layout(info), "values": dict(calibration.values)}
+        with self._writing:
+            self._write({"layout": _layout(info), "values": dict(calibration.values)})
+
+    def _write(self, stored: Mapping[str, Any]) -> None:
         data = sealed({"version": FORMAT_VERSION, **stored})
         try:
             write_atomically(self._path, data, mode=PRIVATE)

@@ -151,6 +151,8 @@ class Sensor:
             block = replace(block, start_s=block.start_s - self._zero_s, times_s=times_s)
         self._report(self._detector.feed(block))
         self._detector_health = self._detector.health()
+        if (values := self._detector.self_calibration()) is not None:
+            self.calibrator.keep(self._latest.info, values)
 
     def _start(self, info: StreamInfo) -> Detector:
         settings = self.settings

@@ -113,6 +113,28 @@ async def test_a_calibration_is_kept_and_a_refused_one_changes_nothing(tmp_path)
         assert sensors["floor"].calibrator.values(Hardware(channels=3).info) == {}
 
 
+async def test_a_detectors_own_calibration_is_kept_but_never_over_a_persons(tmp_path):
+    given, offered = [], []
+
+    class Learning(Threshold):
+        def __init__(self, setup):
+            super().__init__(setup)
+            given.append(setup.calibration)
+
+        def self_calibration(self):
+            offered.append({"run": len(given)})
+            return offered[-1]
+
+    for run in range(4):
+        with sensing(tmp_path, {"a": Hardware()}, ONE, create=Learning) as (sensors, _):
+            until(lambda run=run: offered.count({"run": run + 1}) >= 2)
+            if run == 2:
+                sensors["floor"].calibrator.store(Hardware().info, fit([1, 2]))
+                offered.clear()
+                until(lambda: len(offered) >= 2)
+    assert given == [{}, {"run": 1}, {"run": 2}, {"spots": 2}]
+
+
 async def test_heel_drops_raise_no_fall_and_an_abandoned_calibration_ends(tmp_path, monkeypatch):
     monkeypatch.setattr(calibration, "ABANDONED_S", 3)
     a = Hardware()
