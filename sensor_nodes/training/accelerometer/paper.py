@@ -6,7 +6,7 @@ Two SVMs teach the third from unlabelled events, in the rounds of Zhou and Li, 2
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from typing import TypeAlias
 
 import numpy as np
@@ -20,12 +20,15 @@ from sensor_nodes.detectors.classifiers import Arrays, Svm
 from sensor_nodes.detectors.model import Model, prefixed
 from sensor_nodes.detectors.plugin import Clip
 from sensor_nodes.stream import Floats, Vector
-from sensor_nodes.training.accelerometer.labels import Unlabelled, examine, split
+from sensor_nodes.training.accelerometer.labels import Unlabelled, examine, split, without_label
 from sensor_nodes.training.classifiers import even_at, export_svm, fit_platt
 from sensor_nodes.training.examples import Example, Table
 from sensor_nodes.training.floor.labels import VALUES, extract
 from sensor_nodes.training.folds import assign_folds
+from sensor_nodes.training.probability import even_odds
 
+LABELLED_SHARE = 0.8
+"""The paper's best."""
 _MOST_EVENTS = 1500
 """Of falls, of others and of unlabelled ones: an SVM's work grows with the square."""
 
@@ -39,9 +42,18 @@ _MOST_TUNING_EVENTS = 1000
 _FOLDS = 3
 
 
+def partly_labelled(clips: Sequence[Clip], *, seed: int = 0) -> list[Clip]:
+    """A random `LABELLED_SHARE` keep their labels, as in the paper, and the rest are to teach."""
+    kept = np.random.default_rng(seed).permutation(len(clips)) < LABELLED_SHARE * len(clips)
+    return [clip if keep else without_label(clip) for clip, keep in zip(clips, kept, strict=True)]
+
+
 @dataclass(frozen=True)
 class PaperTrainer:
     seed: int
+    even: bool = False
+    """Weigh both labels alike. Over many floors one's falls are as loud as another's steps, and
+    the SVMs would else settle on the commoner label."""
 
     def extract(self, clip: Clip) -> Example | Unlabelled:
         return examine(clip, partial(extract, recipe=PAPER, seed=self.seed))
@@ -58,7 +70,10 @@ class PaperTrainer:
         pool = np.concatenate([features[:0], *(example.features for example in unlabelled)])
         pool = rng.permutation(pool)[:_MOST_EVENTS]
 
-        learners = [Learner(features[:, view], labels, pool[:, view]) for view in VIEWS.values()]
+        learners = [
+            Learner(features[:, view], labels, pool[:, view], even=self.even)
+            for view in VIEWS.values()
+        ]
         rounds = tri_train(learners, labels)
         platt = fit_platt(np.median([learner.held_out for learner in learners], axis=0), labels)
         arrays = table.references(self.seed) | {"platt": even_at(0, np.abs(platt))}
@@ -70,7 +85,10 @@ class PaperTrainer:
 class Learner:
     """One RBF SVM. Its penalty and kernel width are chosen on the labelled events alone."""
 
-    def __init__(self, labelled: Floats, labels: Labels, unlabelled: Floats) -> None:
+    def __init__(
+        self, labelled: Floats, labels: Labels, unlabelled: Floats, *, even: bool = False
+    ) -> None:
+        self._label_weights = even_odds(labels) if even else np.ones(len(labels))
         self._scaler = StandardScaler().fit(labelled)
         self._labelled, self._labels, self.unlabelled = labelled, labels, unlabelled
         self._settings = max(
@@ -90,12 +108,14 @@ class Learner:
     def _merit(self, settings: tuple[float, float]) -> float:
         rows = np.arange(len(self._labels))[:: math.ceil(len(self._labels) / _MOST_TUNING_EVENTS)]
         margins = self._held_out(settings, rows, self.unlabelled[:0], self._labels[:0])
-        return float(np.mean((margins > 0) == self._labels[rows]))
+        return float(
+            np.average((margins > 0) == self._labels[rows], weights=self._label_weights[rows])
+        )
 
     def _held_out(
         self, settings: tuple[float, float], rows: NDArray[np.int_], extra: Floats, labels: Labels
     ) -> Vector:
-        folds = assign_folds(self._labels[rows], _FOLDS)
+        folds = _folds(self._labels[rows].tobytes())
         margins = np.zeros(len(rows))
         for fold in np.unique(folds):
             svm = Svm(self._fit(settings, rows[folds != fold], extra, labels))
@@ -106,10 +126,15 @@ class Learner:
         self, settings: tuple[float, float], rows: NDArray[np.int_], extra: Floats, labels: Labels
     ) -> Arrays:
         features = self._scaler.transform(np.concatenate([self._labelled[rows], extra]))
-        weights = np.concatenate([np.ones(len(rows)), np.full(len(extra), _TAUGHT_WEIGHT)])
+        weights = np.concatenate([self._label_weights[rows], np.full(len(extra), _TAUGHT_WEIGHT)])
         svc = SVC(C=settings[0], gamma=settings[1])
         svc.fit(features, np.concatenate([self._labels[rows], labels]), sample_weight=weights)
         return export_svm(self._scaler, svc)
+
+
+@lru_cache(maxsize=2)
+def _folds(labels: bytes) -> NDArray[np.intp]:
+    return assign_folds(np.frombuffer(labels, bool), _FOLDS)
 
 
 def tri_train(learners: Sequence[Learner], labels: Labels) -> int:

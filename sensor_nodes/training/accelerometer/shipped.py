@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 from scipy import fft
 
-from sensor_nodes.detectors.accelerometer import PLUGIN
 from sensor_nodes.detectors.accelerometer.front_end import CORNER_HZ
 from sensor_nodes.detectors.model import Credit, Model, prefixed
 from sensor_nodes.detectors.plugin import SIMULATED, Clip
@@ -18,8 +17,9 @@ from sensor_nodes.simulation.stage import Stage
 from sensor_nodes.simulation.story import FALLS, Activity, Room
 from sensor_nodes.stream import Recording
 from sensor_nodes.training.accelerometer.envelope import CommitteeTrainer, draw_primer
+from sensor_nodes.training.accelerometer.paper import PaperTrainer, partly_labelled
 from sensor_nodes.training.dataset import read_dataset
-from sensor_nodes.training.fitting import extract, fit, train
+from sensor_nodes.training.fitting import extract, fit
 from sensor_nodes.training.floor_takes import OTHERS, faulty, simulated_clips
 
 ROOMS = {"envelope": range(72), "paper": range(12)}
@@ -74,8 +74,8 @@ def build(data_dir: Path) -> Iterator[Model]:
     model = fit(trainer, [*recorded, *made, *hardest])
     arrays = {**model.arrays, **prefixed("primer", draw_primer(made, seed=0))}
     yield replace(model, arrays=arrays, trained_on=_CREDITS)
-    model = train(PLUGIN, [*real, *simulated("paper")], recipe="paper", seed=0)
-    yield replace(model, trained_on=_CREDITS)
+    paper, clips = PaperTrainer(seed=0, even=True), partly_labelled([*real, *simulated("paper")])
+    yield replace(fit(paper, extract(paper, clips)), trained_on=_CREDITS)
 
 
 def _rig(room: Room, seed: int) -> Rig:

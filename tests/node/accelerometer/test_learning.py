@@ -79,6 +79,10 @@ def test_two_good_views_teach_a_third_what_its_few_labels_cannot():
     assert np.mean((learners[2].margins > 0) == labels[30:]) > before + 0.1
 
 
+def test_the_shipped_paper_model_was_taught_by_unlabelled_events():
+    assert PLUGIN.model(recipe="paper").values["rounds"] >= 1
+
+
 def test_the_kernel_classifier_is_logistic_regression_and_runs_as_an_svm():
     rng = np.random.default_rng(0)
     features = rng.normal(size=(300, 5)).astype(np.float32)
