@@ -24,6 +24,8 @@ _WINDOW_FRAMES = 3
 _LONGEST_RISE_S = 0.3
 _BACKGROUND_SPANS = 60
 _BACKGROUND_LOUDNESS = 4.0
+LEAST_LOUDNESS = 8.0
+"""Not the paper's: noise alone passes mu + 3 sigma several times a minute."""
 _PADDED = 1024
 
 
@@ -65,7 +67,7 @@ class DualThreshold:
 def _segment(track: Track, start: int) -> tuple[int, float, Vector] | None:
     stop = start + frames(SEGMENT_S)
     loudness = track.loudness(start, stop)
-    if loudness.max() < 2 * _BACKGROUND_LOUDNESS:
+    if loudness.max() < LEAST_LOUDNESS:
         return None
     strongest = np.argmax(track.energy(start, stop).sum(axis=0) * np.isfinite(track.noise))
     segment = track.wave(start, stop)[:, strongest] / np.sqrt(track.noise[strongest])
