@@ -11,7 +11,8 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import LogisticRegression
 from sklearn.neural_network import MLPClassifier
 
-from sensor_nodes.detectors.classifiers import Arrays, standardised
+from sensor_nodes.detectors.classifiers import Arrays, Trees, standardised
+from sensor_nodes.errors import InputError
 from sensor_nodes.stream import Floats, Vector
 
 _Tree = tuple[NDArray[Any], ...]
@@ -48,7 +49,7 @@ def fit_trees(
     rounds: int = 150,
     leaves: int = 12,
 ) -> Arrays:
-
+    """Boosted `Trees`, from [events, features]."""
     boosting = HistGradientBoostingClassifier(
         max_iter=rounds,
         learning_rate=18 / rounds,
@@ -75,13 +76,24 @@ def export_forest(forest: Any) -> Arrays:
 
 
 def export_boosting(boosting: Any) -> Arrays:
-    """A fitted two-class `HistGradientBoostingClassifier`. Its trees have no public view."""
+    """A fitted two-class `HistGradientBoostingClassifier`.
+
+    Its trees have no public view, so pyproject.toml pins scikit-learn to the releases that keep
+    them so, and each export is checked against the library's own answers.
+    """
     fields = ("feature_idx", "num_threshold", "left", "right", "value")
     trees = [
         (step.nodes["is_leaf"] > 0, *(step.nodes[name] for name in fields))
         for (step,) in boosting._predictors
     ]
-    return {**_flatten(trees), "baseline": np.ravel(boosting._baseline_prediction)}
+    arrays = {**_flatten(trees), "baseline": np.ravel(boosting._baseline_prediction)}
+    rng = np.random.default_rng(0)
+    probes = rng.choice(arrays["threshold"], (8, boosting.n_features_in_))
+    if not np.allclose(
+        Trees(arrays).log_odds(probes), boosting.decision_function(probes), atol=1e-3
+    ):
+        raise InputError("This scikit-learn's trees cannot be read. Run: pip install '.[train]'")
+    return arrays
 
 
 def averaged(members: Sequence[Arrays]) -> Arrays:
@@ -134,7 +146,7 @@ def fit_network(
     penalty: float = 0.3,
     rate: float = 1e-3,
 ) -> Arrays:
-
+    """A `Network`, from [events, features] and their `scaling`."""
     batch = min(_BATCH, len(features))
     epochs = max(_EPOCHS, _LEAST_STEPS * batch // len(features))
     network = MLPClassifier(
@@ -169,15 +181,14 @@ def mean_network(members: Sequence[Arrays]) -> Arrays:
 
 
 def export_svm(scaler: Any, svc: Any) -> Arrays:
-    """A fitted `StandardScaler`, and the two-class RBF `SVC` fitted on its output."""
+    """A fitted `StandardScaler`, and the two-class RBF `SVC` of a given `gamma` on its output."""
     return {
         "mean": scaler.mean_,
         "scale": scaler.scale_,
         "vectors": svc.support_vectors_.astype(np.float32),
         "weights": svc.dual_coef_[0],
         "intercept": svc.intercept_,
-        # `gamma` may be the word "scale"; only this attribute holds the number.
-        "gamma": np.array([svc._gamma]),
+        "gamma": np.array([float(svc.gamma)]),
     }
 
 

@@ -8,6 +8,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
 from sensor_nodes.detectors.classifiers import GaussianHmm, Svm, Trees, logit, probability
+from sensor_nodes.errors import InputError
 from sensor_nodes.training.classifiers import (
     export_boosting,
     export_forest,
@@ -33,9 +34,16 @@ def test_boosting():
     np.testing.assert_allclose(Trees(export_boosting(boosting)).log_odds(NEW), expected, atol=1e-4)
 
 
+def test_trees_that_are_stored_in_another_way_are_refused():
+    boosting = HistGradientBoostingClassifier(max_iter=10).fit(X, Y)
+    boosting.decision_function = lambda rows, own=boosting.decision_function: -own(rows)
+    with pytest.raises(InputError, match="cannot be read"):
+        export_boosting(boosting)
+
+
 def test_svm():
     scaler = StandardScaler().fit(X)
-    svc = SVC().fit(scaler.transform(X), Y)
+    svc = SVC(gamma=0.3).fit(scaler.transform(X), Y)
     expected = svc.decision_function(scaler.transform(NEW))
     np.testing.assert_allclose(Svm(export_svm(scaler, svc)).margin(NEW), expected, atol=1e-4)
 
