@@ -17,6 +17,8 @@ class State(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Health:
+    """A state, with its cause where it is not `OK`."""
+
     state: State = State.OK
     reason: str = ""
     """A snake_case word for automations, such as `tone_muted`."""

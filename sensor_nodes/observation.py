@@ -7,6 +7,8 @@ from sensor_nodes.stream import Point, Vector
 
 
 class Kind(StrEnum):
+    """What was sensed."""
+
     FALL = "fall"
     IMPACT = "impact"
     """Examined, and not a fall."""
@@ -19,6 +21,8 @@ class Kind(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Observation:
+    """One thing that a detector sensed. Times are in seconds, and positions in metres."""
+
     kind: Kind
     time_s: float
     """When it happened, in the stream's time; not when it was decided."""

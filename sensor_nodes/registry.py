@@ -27,9 +27,11 @@ class Registry(Generic[PluginT]):
         self._type = plugin_type
 
     def names(self) -> list[str]:
+        """Of the installed plugins, in order. None is loaded."""
         return sorted(entry_points(group=self._group).names)
 
     def load(self, name: str) -> PluginT:
+        """The plugin, or an `InputError` that says why it cannot be had."""
         found = entry_points(group=self._group)
         if name not in found.names:
             raise InputError(

@@ -21,14 +21,18 @@ _BLOCKS = 4
 
 @dataclass(frozen=True)
 class Subject:
+    """What a check is run on."""
+
     plugin: SourcePlugin
     options: Mapping[str, Any]
 
     def create(self) -> Source:
+        """A fresh source, not yet opened."""
         return self.plugin.create(self.plugin.schema(dict(self.options)))
 
 
 def read_blocks(source: Source, count: int) -> list[Block]:
+    """The next `count` blocks of an open source, within `PATIENCE_S`."""
     blocks: list[Block] = []
     deadline = time.monotonic() + PATIENCE_S
     while len(blocks) < count:
@@ -39,6 +43,7 @@ def read_blocks(source: Source, count: int) -> list[Block]:
 
 
 def settings_explain_themselves(subject: Subject) -> None:
+    """It has a summary and a signal, and each setting has a description."""
     assert subject.plugin.summary, "The plugin has no summary."
     assert subject.plugin.signals, "The plugin delivers no signal."
     for marker in subject.plugin.schema.schema:
@@ -58,12 +63,14 @@ def a_closed_source_answers(subject: Subject) -> None:
 
 
 def an_unknown_control_is_refused(subject: Subject) -> None:
+    """With an `InputError`."""
     with suppress(InputError):
         subject.create().control("no such control", True)
         raise AssertionError("An unknown control was accepted.")
 
 
 def each_opening_gives_an_orderly_stream(subject: Subject) -> None:
+    """Twice over: floats, [samples, channels], from time 0, with no overlap or unmarked gap."""
     with closing(subject.create()) as source:
         for _ in range(2):
             info = source.open()
@@ -94,6 +101,7 @@ def blocks_are_not_overwritten(subject: Subject) -> None:
 
 
 def finding_devices_gives_valid_settings(subject: Subject) -> None:
+    """Each device that it lists has a name, and settings that pass the plugin's schema."""
     with suppress(SourceError):
         for device in subject.plugin.find_devices():
             assert device.name, device

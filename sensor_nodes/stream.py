@@ -72,6 +72,7 @@ class Recording:
 
     @property
     def duration_s(self) -> float:
+        """Up to when the sample after the last would be due."""
         return self.block(0, len(self.samples)).end_s(self.info.rate_hz)
 
     def block(self, start: int, stop: int) -> Block:
@@ -82,6 +83,7 @@ class Recording:
         return Block(self.samples[start:stop], float(self.times_s[start]), times_s=times_s)
 
     def blocks(self, block_s: float = 1.0) -> Iterator[Block]:
+        """The whole recording in blocks of about `block_s` seconds. They are views, not copies."""
         size = max(1, round(block_s * self.info.rate_hz))
         for start in range(0, len(self.samples), size):
             yield self.block(start, start + size)

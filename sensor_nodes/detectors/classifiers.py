@@ -59,11 +59,13 @@ class Network:
         self._outputs, self._offset = arrays["outputs"], arrays["offset"]
 
     def log_odds(self, features: Floats) -> Vector:
+        """For each row of [events, features]. Uncalibrated: see `probability`."""
         hidden = np.maximum(standardised(features, self._scale) @ self._weights + self._biases, 0)
         return np.asarray(hidden @ self._outputs + self._offset)
 
 
 def standardised(features: Floats, scale: Arrays) -> Floats:
+    """[events, features] in standard deviations of the training events."""
     standard: Floats = (np.atleast_2d(features) - scale["centre"]) / scale["spread"]
     furthest = scale.get("furthest")
     return standard if furthest is None else standard.clip(-furthest, furthest)

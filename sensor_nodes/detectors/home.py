@@ -76,6 +76,8 @@ class _Likeness:
 
 @dataclass(frozen=True, slots=True)
 class HomeModel:
+    """What `teach` has made of one sensor's answers."""
+
     _scale: _Scale
     _falls: Floats
     _answered: Floats

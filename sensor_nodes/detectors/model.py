@@ -31,6 +31,8 @@ class Credit:
 
 @dataclass(frozen=True, slots=True)
 class Model:
+    """A recipe's weights and thresholds, with what they were trained on."""
+
     detector: str
     recipe: str
     arrays: Mapping[str, NDArray[Any]]
@@ -75,6 +77,7 @@ def prefixed(prefix: str, arrays: Mapping[str, NDArray[Any]]) -> dict[str, NDArr
 
 
 def load_model(path: Path) -> Model:
+    """The model at `path`, of this release or an earlier one, or an `InputError`."""
     try:
         with zipfile.ZipFile(path) as archive:
             return _read(archive, path)

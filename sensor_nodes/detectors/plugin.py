@@ -73,6 +73,7 @@ class Clip:
 
     @property
     def simulated(self) -> bool:
+        """Whether its column `origin` says so."""
         return self.columns.get("origin") == SIMULATED
 
 
@@ -96,6 +97,8 @@ class Drops:
 
 @dataclass(frozen=True, slots=True)
 class Calibration:
+    """What heel drops have measured. A node stores `values`, and shows `summary`."""
+
     values: Mapping[str, Any]
     """Plain JSON values."""
     error_m: float | None
@@ -142,6 +145,7 @@ class DetectorPlugin:
         return trainers[recipe](seed)
 
     def recipe(self, name: str | None) -> str:
+        """`name`, or the default for None. Raises `InputError` for a recipe that it lacks."""
         if name is not None and name not in self.recipes:
             raise InputError(f"{self.name} has no recipe '{name}'. {nearest(name, self.recipes)}")
         return name or self.recipes[0]

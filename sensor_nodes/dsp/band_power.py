@@ -37,6 +37,7 @@ class BandPower:
         self._frame = 0
 
     def __call__(self, samples: Vector) -> Floats:
+        """What these samples of one channel complete: [frames, bands], in their unit squared."""
         held = np.concatenate([self._samples, samples])
         starts = []
         while (start := round(self._frame * self._hop) - self._dropped) + self._size <= len(held):

@@ -17,6 +17,8 @@ _KAISER_BETA = 8.5
 
 
 class Peak(NamedTuple):
+    """A spectral line: its frequency, and the channel that it is strongest in, from 0."""
+
     hz: float
     channel: int
     power: float
@@ -27,11 +29,12 @@ class Peak(NamedTuple):
 
 @lru_cache(maxsize=8)
 def hann(size: int) -> Vector:
+    """The periodic Hann window, [size]. It is shared: do not write to it."""
     return np.hanning(size + 1)[:-1]
 
 
 def strongest_tone(samples: Samples, *, rate_hz: float, low_hz: float, high_hz: float) -> Peak:
-    """The highest spectral line of any channel, placed to within a fiftieth of a bin."""
+    """The highest spectral line in [samples, channels], placed to within a fiftieth of a bin."""
     bin_hz = rate_hz / len(samples)
     first, last = int(low_hz / bin_hz) - 1, int(high_hz / bin_hz) + 2
     power = np.abs(fft.rfft(samples.T * hann(len(samples)))[:, first : last + 1]) ** 2 + 1e-300

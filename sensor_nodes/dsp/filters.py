@@ -15,7 +15,10 @@ Band = Literal["lowpass", "highpass", "bandpass"]
 
 
 def recurse(denominator: Vector, driven: Samples) -> Samples:
-    """The all-pole filter, from rest: a banded triangular system, which LAPACK solves in order."""
+    """The all-pole filter along axis 0 of [samples, channels], from rest. `denominator[0]` is 1.
+
+    It is a banded triangular system, which LAPACK solves in order.
+    """
     bands = np.empty((len(driven), len(denominator)))
     bands[:] = denominator
     solved: Samples = dtbtrs(bands.T, driven, uplo="L", diag="U")[0]
@@ -36,6 +39,7 @@ class SosFilter:
         self._past: Floats | None = None
 
     def __call__(self, samples: Samples) -> Samples:
+        """The next [samples, ...], filtered: the same shape and unit."""
         if not len(samples):
             return samples
         flat = samples.reshape(len(samples), -1)
@@ -87,4 +91,5 @@ def butterworth_sections(
 def butterworth(
     band: Band, edges_hz: float | tuple[float, float], *, rate_hz: float, order: int = 4
 ) -> SosFilter:
+    """A settled Butterworth filter. `edges_hz` are its -3 dB points: two for a band-pass."""
     return SosFilter(butterworth_sections(band, edges_hz, rate_hz=rate_hz, order=order))

@@ -28,7 +28,10 @@ class Grid:
         self._next = 0
 
     def feed(self, times_s: Vector, samples: Samples) -> tuple[Samples, Mask]:
-        """The rows that no later sample can change, and which of them were measured."""
+        """Takes [samples, streams] and their rising times in seconds.
+
+        Gives the [rows, streams] that no later sample can change, and which rows were measured.
+        """
         cells = ((times_s - self._start_s) * self._rate_hz + (0.5 + _TIE)).astype(np.intp)
         if self._held is not None:
             cells = np.concatenate([self._held[0], cells])

@@ -26,6 +26,7 @@ class History:
         return max(0, self.end - self._keep)
 
     def extend(self, rows: NDArray[Any]) -> None:
+        """Append [rows, ...], of the same shape and type each time. They are copied."""
         if not len(rows):
             return
         if self._filled + len(rows) > len(self._rows):

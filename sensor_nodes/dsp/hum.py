@@ -39,7 +39,7 @@ class HumRemover:
         self._begun = False
 
     def prime(self, quiet: Samples) -> None:
-        """Take the tones of this stretch of background as known."""
+        """Take the tones of this stretch of background, [samples, channels], as known."""
         if len(quiet) >= 2 * self._hop:
             frames = sliding_window_view(quiet, 2 * self._hop, axis=0)[:: self._hop]
             self._powers[:] = (np.abs(fft.rfft(frames * self._window)) ** 2).mean(axis=0)
@@ -47,6 +47,7 @@ class HumRemover:
             self._survey()
 
     def __call__(self, samples: Samples) -> Samples:
+        """Takes [samples, channels], and gives the cleaned ones that are due, in the same unit."""
         hop, held = self._hop, np.concatenate([self._held, samples])
         hops = len(held) // hop - 1
         cleaned: Samples = held[: hops * hop].copy()
@@ -61,7 +62,7 @@ class HumRemover:
         return cleaned
 
     def flush(self) -> Samples:
-        """What is still held."""
+        """The cleaned [samples, channels] that are still held."""
         due = len(self._held) - (0 if self._begun else self._hop)
         return self(np.zeros((2 * self._hop, len(self.power))))[:due]
 

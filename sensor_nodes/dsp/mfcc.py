@@ -16,7 +16,7 @@ _LEAST_POWER = 1e-30
 def mfcc(
     samples: Vector, rate_hz: float, *, window_s: float, hop_s: float, count: int = 13
 ) -> Floats:
-    """[windows, count], with each Hamming window's log energy as its first coefficient."""
+    """Of one channel: [windows, count], with each Hamming window's log energy as the first."""
     size = round(window_s * rate_hz)
     emphasised = np.append(samples[:1], samples[1:] - _PRE_EMPHASIS * samples[:-1])
     padded = np.pad(emphasised, (0, max(0, size - len(samples))))

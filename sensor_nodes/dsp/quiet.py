@@ -8,7 +8,10 @@ _FRAMES_PER_STRETCH = 10
 
 
 def quietest(samples: Samples, *, length: int) -> slice:
-    """The `length` samples that vary least. Digital silence is padding, not noise, and loses."""
+    """The `length` rows of [samples, channels] that vary least.
+
+    Digital silence is padding, not noise, and loses.
+    """
     frame = max(2, length // _FRAMES_PER_STRETCH)
     frames = len(samples) // frame
     span = -(-length // frame)

@@ -46,6 +46,7 @@ class Resampler:
         self._place = 0
 
     def __call__(self, samples: Samples) -> Samples:
+        """Takes [samples, channels] at `from_hz`, and gives those that are due at `to_hz`."""
         if self._up == self._down or not len(samples):
             return samples
         if self._held is None:
@@ -84,7 +85,7 @@ class Resampler:
 
 
 def resample(samples: Samples, *, from_hz: float, to_hz: float) -> Samples:
-    """A whole recording at another rate."""
+    """A whole recording, [samples, channels], at another rate and in step with the original."""
     resampler = Resampler(from_hz=from_hz, to_hz=to_hz)
     head = resampler(samples)
     tail = resampler.flush()

@@ -39,9 +39,11 @@ class Memory:
         self._facts: Mapping[str, Any] = {}
 
     def recall(self) -> Mapping[str, Any]:
+        """All that has been kept, by key."""
         return self._facts
 
     def keep(self, key: str, value: Any) -> None:
+        """Set one value, in place of any earlier one of that key."""
         self._facts = {**self._facts, key: value}
 
 
@@ -83,6 +85,7 @@ class Source(ABC):
         return None
 
     def controls(self) -> Sequence[Control]:
+        """Its switches and buttons, as they stand now."""
         return ()
 
     def control(self, control_id: str, on: bool | None) -> None:

@@ -17,6 +17,7 @@ class Timeline:
         self._gap = True
 
     def block(self, samples: Samples) -> Block:
+        """The next [samples, channels], with their time and any gap before them."""
         block = Block(samples, self._count / self._rate_hz, self._gap)
         self._count += len(samples)
         self._gap = False
