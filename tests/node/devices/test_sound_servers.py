@@ -85,23 +85,31 @@ def test_a_source_never_follows_the_server_to_another_device(server, make_source
 
 def test_a_first_start_without_a_microphone_does_not_pass_for_one(server, make_source):
     server.unplug()
-    source = make_source("audio", device="pulse")
-    source.open()
-    read_blocks(source, 1)
-    assert source.health().reason == "no_microphone"
-    server.plug_in()
-    with pytest.raises(SourceError, match="changes to it"):
-        read_blocks(source, 100)
-    server.unplug()
     server.plug_in_speaker("headphones")
     with pytest.raises(SourceError, match="has no microphone"):
-        source.open()
+        make_source("audio", device="pulse").open()
 
     named = make_source("audio", device=f"pulse:{SPEAKER}.monitor")
     for _ in range(2):
         named.open()
         read_blocks(named, 1)
         assert named.health() == HEALTHY
+
+
+def test_a_lone_virtual_output_is_heard_only_until_a_microphone_comes(make_source, monkeypatch):
+    with PulseAudio() as server:
+        use(server, monkeypatch)
+        server.unplug()
+        source = make_source("audio", device="pulse")
+        source.open()
+        read_blocks(source, 1)
+        assert source.health().reason == "no_microphone"
+        server.plug_in()
+        with pytest.raises(SourceError, match="changes to it"):
+            read_blocks(source, 100)
+        source.open()
+        read_blocks(source, 1)
+        assert source.health() == HEALTHY
 
 
 def test_a_server_that_hangs_or_is_gone_gets_the_blame(server, make_source):
