@@ -8,7 +8,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
-from sensor_nodes.detectors.wifi.paper.features import fractal_dimension
+from sensor_nodes.detectors.wifi.paper import fractal_dimension
 from sensor_nodes.stream import Block, Floats, StreamInfo, Vector
 
 STEP_S, SEGMENT_S, WINDOW_S, FRAME_S = 1.0, 2.0, 0.512, 0.1

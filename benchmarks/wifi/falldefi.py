@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from sklearn.ensemble import ExtraTreesClassifier
+from sklearn.metrics import balanced_accuracy_score
 from sklearn.model_selection import train_test_split
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
@@ -15,10 +16,10 @@ from sklearn.svm import SVC
 
 from benchmarks import DATA_DIR
 from sensor_nodes.detectors.classifiers import Svm
-from sensor_nodes.detectors.wifi.paper.features import ROBUST
+from sensor_nodes.detectors.wifi.paper import ROBUST
 from sensor_nodes.dsp.grid import Mask
 from sensor_nodes.stream import Floats, Vector
-from sensor_nodes.training.wifi.paper import Search, balanced_accuracy
+from sensor_nodes.training.wifi.paper import Search
 
 FOLDER = DATA_DIR / "csi" / "falldefi"
 ROOMS = ("bathroom", "bedroom", "corridor", "kitchen")
@@ -121,7 +122,8 @@ def from_the_lab(events: Events, names: Sequence[str]) -> float:
 def _score(
     events: Events, known: NDArray[Any], tested: NDArray[Any], names: Sequence[str]
 ) -> float:
-    return balanced_accuracy(events.is_fall[tested], paper_calls(events, known, tested, names))
+    called = paper_calls(events, known, tested, names)
+    return float(balanced_accuracy_score(events.is_fall[tested], called))
 
 
 def blended_calls(events: Events, known: Mask, tested: Mask) -> Mask:
@@ -142,8 +144,8 @@ def rooms_left_out(events: Events, *, blended: bool) -> str:
         called[out] = (
             blended_calls(events, ~out, out) if blended else paper_calls(events, ~out, out, None)
         )
-        scores.append(f"{room} {balanced_accuracy(events.is_fall[out], called[out]):.0%}")
-    return f"{balanced_accuracy(events.is_fall, called):.2%} | {', '.join(scores)}"
+        scores.append(f"{room} {balanced_accuracy_score(events.is_fall[out], called[out]):.0%}")
+    return f"{balanced_accuracy_score(events.is_fall, called):.2%} | {', '.join(scores)}"
 
 
 def main() -> None:

@@ -22,9 +22,8 @@ from sensor_nodes.node.watch.recording import RecordingWatch, Trouble
 from sensor_nodes.observation import Kind, Observation
 from sensor_nodes.stream import Block, StreamInfo
 from sensor_nodes.training import plot
-from sensor_nodes.training.fitting import naming
+from sensor_nodes.training.fitting import check_suits, naming
 from sensor_nodes.training.progress import progress, say
-from sensor_nodes.training.suitability import check_suits
 from sensor_nodes.training.trace import Trace
 
 EXIT_CANNOT_TELL = 1

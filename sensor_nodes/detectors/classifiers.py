@@ -10,14 +10,7 @@ from sensor_nodes.stream import Floats, Vector
 
 Arrays: TypeAlias = Mapping[str, NDArray[Any]]
 
-_LEAST_SHARE = 1e-3
-
 _TINY = 1e-300
-
-
-def logit(shares: Vector) -> Vector:
-    held = np.clip(shares, _LEAST_SHARE, 1 - _LEAST_SHARE)
-    return np.asarray(np.log(held / (1 - held)))
 
 
 def probability(score: float, platt: Vector) -> float:
@@ -26,7 +19,7 @@ def probability(score: float, platt: Vector) -> float:
 
 
 class Trees:
-    """A random forest, or boosted trees."""
+    """Boosted trees."""
 
     def __init__(self, arrays: Arrays) -> None:
         self._arrays = arrays
@@ -45,9 +38,7 @@ class Trees:
             while np.count_nonzero(onward := steps.take(nodes)):
                 nodes += onward
             values[:] = a["value"].take(nodes)
-        if "baseline" in a:
-            return np.asarray(leaves.sum(axis=1) + a["baseline"])
-        return logit(leaves.mean(axis=1))
+        return np.asarray(leaves.sum(axis=1) + a["baseline"])
 
 
 class Network:
@@ -92,15 +83,6 @@ class Svm:
         return np.asarray(kernel @ a["weights"] + a["intercept"])
 
 
-def forward(log_emissions: Floats, *, start: Vector, transitions: Floats) -> float:
-    """The log-likelihood of one sequence, from its emissions' [frames, states]."""
-    log_transitions = np.log(transitions + _TINY)
-    log_alpha = np.log(start + _TINY) + log_emissions[0]
-    for frame in log_emissions[1:]:
-        log_alpha = np.logaddexp.reduce(log_alpha[:, None] + log_transitions, axis=0) + frame
-    return float(np.logaddexp.reduce(log_alpha))
-
-
 class GaussianHmm:
     """A hidden Markov model, scored by the forward algorithm (Rabiner, 1989)."""
 
@@ -114,4 +96,8 @@ class GaussianHmm:
         a = self._arrays
         white = np.einsum("sij,tsj->tsi", a["whiteners"], frames[:, None] - a["means"])
         log_emissions = self._log_norms - 0.5 * (white**2).sum(axis=2)
-        return forward(log_emissions, start=a["start"], transitions=a["transitions"])
+        log_transitions = np.log(a["transitions"] + _TINY)
+        log_alpha = np.log(a["start"] + _TINY) + log_emissions[0]
+        for frame in log_emissions[1:]:
+            log_alpha = np.logaddexp.reduce(log_alpha[:, None] + log_transitions, axis=0) + frame
+        return float(np.logaddexp.reduce(log_alpha))

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sensor_nodes.detectors.classifiers import squared_distances
 from sensor_nodes.detectors.model import Model
 from sensor_nodes.observation import Kind, Observation
 from sensor_nodes.stream import Floats, Vector
@@ -68,7 +69,7 @@ class _Likeness:
     margin: float
 
     def covers(self, row: Floats, confidence: float) -> bool:
-        score = np.exp(-_squared_distances(row, self.rows)[0] / self.width) @ self.weights
+        score = np.exp(-squared_distances(row, self.rows)[0] / self.width) @ self.weights
         log_odds = math.log(confidence / (1 - confidence))
         bar = self.bar + BAR_PER_LOG_ODDS * (log_odds - NEUTRAL_LOG_ODDS)
         return bool(score > max(bar, LOWEST_BAR) + self.margin)
@@ -153,7 +154,7 @@ def teach(
 
     likeness = None
     if len(usual) >= FEWEST_EVERYDAY:
-        width = KERNEL_WIDTH * float(np.median(_squared_distances(references, references)))
+        width = KERNEL_WIDTH * float(np.median(squared_distances(references, references)))
         margin = BAR_PER_STRANGENESS * _strangeness(usual, references, others)
         likeness = _fit(answered, known_falls, usual, width=width, margin=margin)
 
@@ -167,7 +168,7 @@ def _fit(
     # The everyday events count as 0, or it would learn "this home" for "this kind of event".
     rows = np.vstack([falls, usual, answered])
     targets = (np.arange(len(rows)) >= len(rows) - len(answered)).astype(float)
-    kernel = np.exp(-_squared_distances(rows, rows) / width)
+    kernel = np.exp(-squared_distances(rows, rows) / width)
     inverse = np.linalg.inv(kernel + RIDGE * np.eye(len(rows)))
     weights = inverse @ targets
     # Each row's score by a fit without it, which is how a new fall will be scored.
@@ -186,10 +187,5 @@ def _strangeness(usual: Floats, falls: Floats, others: Floats) -> float:
 
 def _neighbour_distances(rows: Floats, among: Floats, *, skip: int = 0) -> Vector:
     """Each row's mean distance to its three nearest."""
-    nearest = np.sort(_squared_distances(rows, among), axis=1)[:, skip : skip + 3]
+    nearest = np.sort(squared_distances(rows, among), axis=1)[:, skip : skip + 3]
     return np.asarray(np.sqrt(nearest).mean(axis=1))
-
-
-def _squared_distances(rows: Floats, others: Floats) -> Floats:
-    squares = (rows**2).sum(axis=1)[:, None] + (others**2).sum(axis=1)
-    return np.asarray(np.maximum(squares - 2 * rows @ others.T, 0))

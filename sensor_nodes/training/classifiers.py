@@ -15,9 +15,6 @@ from sensor_nodes.detectors.classifiers import Arrays, Trees, standardised
 from sensor_nodes.errors import InputError
 from sensor_nodes.stream import Floats, Vector
 
-_Tree = tuple[NDArray[Any], ...]
-"""Per node: is a leaf, feature, threshold, left child, right child, value."""
-
 _LEAST_SPREAD = 0.05
 _EPOCHS = 15
 _BATCH = 256
@@ -64,31 +61,26 @@ def fit_trees(
     return export_boosting(boosting.fit(features, labels, sample_weight=weights))
 
 
-def export_forest(forest: Any) -> Arrays:
-    """A fitted two-class `RandomForestClassifier` or `ExtraTreesClassifier`."""
-    trees = []
-    for estimator in forest.estimators_:
-        tree = estimator.tree_
-        share = tree.value[:, 0, 1] / tree.value[:, 0].sum(axis=1)
-        left, right = tree.children_left, tree.children_right
-        trees.append((left < 0, tree.feature, tree.threshold, left, right, share))
-    return _flatten(trees)
-
-
 def export_boosting(boosting: Any) -> Arrays:
     """A fitted two-class `HistGradientBoostingClassifier`.
 
     Its trees have no public view, so pyproject.toml pins scikit-learn to the releases that keep
     them so, and each export is checked against the library's own answers.
     """
-    fields = ("feature_idx", "num_threshold", "left", "right", "value")
-    trees = [
-        (step.nodes["is_leaf"] > 0, *(step.nodes[name] for name in fields))
-        for (step,) in boosting._predictors
-    ]
-    arrays = {**_flatten(trees), "baseline": np.ravel(boosting._baseline_prediction)}
-    rng = np.random.default_rng(0)
-    probes = rng.choice(arrays["threshold"], (8, boosting.n_features_in_))
+    trees = [tree.nodes for (tree,) in boosting._predictors]
+    nodes, sizes = np.concatenate(trees), [len(tree) for tree in trees]
+    leaf, own = nodes["is_leaf"] > 0, np.concatenate([np.arange(size) for size in sizes])
+    # Children are stored as distances, which compress well; a leaf is its own child.
+    arrays: Arrays = {
+        "roots": np.cumsum([0, *sizes[:-1]]).astype(np.int32),
+        "feature": np.where(leaf, 0, nodes["feature_idx"]).astype(np.int16),
+        "threshold": _round_down(np.where(leaf, 0, nodes["num_threshold"])),
+        "left": np.where(leaf, 0, nodes["left"] - own).astype(np.int32),
+        "right": np.where(leaf, 0, nodes["right"] - own).astype(np.int32),
+        "value": np.where(leaf, nodes["value"], 0).astype(np.float32),
+        "baseline": np.ravel(boosting._baseline_prediction),
+    }
+    probes = np.random.default_rng(0).choice(arrays["threshold"], (8, boosting.n_features_in_))
     if not np.allclose(
         Trees(arrays).log_odds(probes), boosting.decision_function(probes), atol=1e-3
     ):
@@ -105,21 +97,6 @@ def averaged(members: Sequence[Arrays]) -> Arrays:
         "roots": np.concatenate(roots).astype(np.int32),
         "value": joined["value"] / np.float32(len(members)),
         "baseline": joined["baseline"].mean(keepdims=True),
-    }
-
-
-def _flatten(trees: Sequence[_Tree]) -> Arrays:
-    sizes = [len(tree[0]) for tree in trees]
-    leaf, feature, threshold, left, right, value = map(np.concatenate, zip(*trees, strict=True))
-    own = np.concatenate([np.arange(size) for size in sizes])
-    # Children are stored as distances, which compress well; a leaf is its own child.
-    return {
-        "roots": np.cumsum([0, *sizes[:-1]]).astype(np.int32),
-        "feature": np.where(leaf, 0, feature).astype(np.int16),
-        "threshold": _round_down(np.where(leaf, 0, threshold)),
-        "left": np.where(leaf, 0, left - own).astype(np.int32),
-        "right": np.where(leaf, 0, right - own).astype(np.int32),
-        "value": np.where(leaf, value, 0).astype(np.float32),
     }
 
 

@@ -13,8 +13,8 @@ from sensor_nodes.observation import Kind, Observation
 from sensor_nodes.stream import Recording
 from sensor_nodes.training import fitting
 from sensor_nodes.training.dataset import column_of
+from sensor_nodes.training.fitting import check_suits
 from sensor_nodes.training.progress import progress
-from sensor_nodes.training.suitability import check_suits
 
 MAX_DEFAULT_FOLDS = 10
 

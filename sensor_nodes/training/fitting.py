@@ -8,10 +8,11 @@ from typing import Any
 from sensor_nodes.detectors.model import Model
 from sensor_nodes.detectors.plugin import Clip, DetectorPlugin, Trainer
 from sensor_nodes.errors import InputError, MissingExtraError
+from sensor_nodes.stream import Recording, Signal
 from sensor_nodes.training.progress import progress
-from sensor_nodes.training.suitability import check_suits
 
 _EXTRAS = {"sklearn": "scikit-learn", "hmmlearn": "hmmlearn"}
+_FEWEST_CSI_STREAMS = 9
 
 
 def train(
@@ -86,3 +87,19 @@ def libraries() -> Iterator[None]:
         if (library := _EXTRAS.get((missing or "").partition(".")[0])) is None:
             raise
         raise MissingExtraError(library, "train") from error
+
+
+def check_suits(plugin: DetectorPlugin, recording: Recording) -> None:
+    """Refuses a recording of other hardware, in which "no fall" would mean nothing."""
+    info = recording.info
+    is_csi = recording.times_s is not None or info.channels >= _FEWEST_CSI_STREAMS
+    if plugin.signal is Signal.CSI and not is_csi:
+        raise InputError(
+            f"This recording is not WiFi channel state, which {plugin.name} needs. "
+            "Choose another detector."
+        )
+    if plugin.signal is not Signal.CSI and recording.times_s is not None:
+        raise InputError(
+            f"This recording is WiFi channel state, which {plugin.name} cannot use. "
+            "Choose the detector wifi."
+        )

@@ -14,9 +14,8 @@ def assign_folds(
     allows. Without `groups`, each item is its own. With few groups there are fewer folds.
     """
     strata = np.asarray(strata)
-    names, members = np.unique(
-        np.arange(len(strata)) if groups is None else groups, return_inverse=True
-    )
+    groups = np.arange(len(strata)) if groups is None else groups
+    names, members = np.unique(groups, return_inverse=True)
     if len(names) <= count:
         return members
     # Numbering the groups at random shuffles them on every release of scikit-learn alike.
@@ -26,8 +25,7 @@ def assign_folds(
     folds = np.empty(len(strata), np.intp)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The least populated class")
-        for fold, (_, held) in enumerate(
-            StratifiedGroupKFold(count).split(strata, strata, members)
-        ):
+        splits = StratifiedGroupKFold(count).split(strata, strata, members)
+        for fold, (_, held) in enumerate(splits):
             folds[held] = fold
     return folds

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import gammaincinv
+from scipy.stats import binomtest
 
 from sensor_nodes.stream import Vector
 from sensor_nodes.training.dataset import column_of
 from sensor_nodes.training.evaluation import Outcome
 
-_Z = 1.959964
 _TAIL = 0.025
 
 
@@ -99,10 +99,8 @@ def proportion(hits: int, count: int) -> Estimate | None:
     """With Wilson's score interval."""
     if not count:
         return None
-    centre = (hits + _Z**2 / 2) / (count + _Z**2)
-    half = _Z * math.sqrt(hits * (count - hits) / count + _Z**2 / 4) / (count + _Z**2)
-    share = hits / count
-    return Estimate(share, min(share, max(0.0, centre - half)), max(share, min(1.0, centre + half)))
+    interval = binomtest(hits, count).proportion_ci(method="wilson")
+    return Estimate(hits / count, float(interval.low), float(interval.high))
 
 
 def per_hour(events: int, hours: float) -> Estimate | None:

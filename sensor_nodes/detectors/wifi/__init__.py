@@ -12,16 +12,14 @@ from sensor_nodes.detectors.pipeline import Recipes
 from sensor_nodes.detectors.plugin import DetectorPlugin
 from sensor_nodes.detectors.recipe import Recipe, SameFall
 from sensor_nodes.detectors.wifi.events import CsiFinder, MovementEnds
-from sensor_nodes.detectors.wifi.front_end import CsiFrontEnd
-from sensor_nodes.detectors.wifi.front_end.doppler import FRAME_S
+from sensor_nodes.detectors.wifi.front_end import FRAME_S, CsiFrontEnd
 from sensor_nodes.detectors.wifi.judge import (
     SENSITIVITY,
     ViewSvm,
     svm_judge,
     threshold_by_sensitivity,
 )
-from sensor_nodes.detectors.wifi.paper.events import Bursts, NoiseThreshold
-from sensor_nodes.detectors.wifi.paper.features import describe
+from sensor_nodes.detectors.wifi.paper import Bursts, NoiseThreshold, describe
 from sensor_nodes.stream import Signal
 
 ENVELOPE = Recipe(

@@ -11,9 +11,7 @@ import numpy as np
 
 from sensor_nodes.detectors.recipe import Event, Finder, Stop
 from sensor_nodes.detectors.wifi.features import AFTER, BEFORE, WINDOW, describe
-from sensor_nodes.detectors.wifi.front_end import MOVING, Frames, Movement
-from sensor_nodes.detectors.wifi.front_end.doppler import HOP
-from sensor_nodes.detectors.wifi.front_end.packets import Batch
+from sensor_nodes.detectors.wifi.front_end import HOP, MOVING, Batch, Frames, Movement
 from sensor_nodes.observation import Kind, Observation
 from sensor_nodes.stream import Vector
 

@@ -10,13 +10,7 @@ import numpy as np
 from scipy.linalg import eigh
 from scipy.ndimage import uniform_filter1d
 
-from sensor_nodes.detectors.wifi.front_end.doppler import (
-    FRAME_S,
-    HOP,
-    RATE_HZ,
-    spectra,
-    without_jumps,
-)
+from sensor_nodes.detectors.wifi.front_end import FRAME_S, HOP, RATE_HZ, spectra, without_jumps
 from sensor_nodes.dsp.grid import Mask
 from sensor_nodes.stream import Floats, Samples, Vector
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from sklearn import config_context
+from sklearn.metrics import balanced_accuracy_score
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
@@ -16,7 +17,7 @@ from sensor_nodes.detectors.model import Model, prefixed
 from sensor_nodes.detectors.plugin import Clip
 from sensor_nodes.detectors.recipe import Recipe
 from sensor_nodes.detectors.wifi import PAPER
-from sensor_nodes.detectors.wifi.paper.features import ORIGINAL, ROBUST
+from sensor_nodes.detectors.wifi.paper import ORIGINAL, ROBUST
 from sensor_nodes.dsp.grid import Mask
 from sensor_nodes.stream import Floats, Vector
 from sensor_nodes.training.classifiers import export_svm, fit_platt
@@ -73,10 +74,6 @@ def smote(rows: Floats, is_fall: Mask, rng: np.random.Generator) -> tuple[Floats
     return np.vstack([rows, made]), np.concatenate([is_fall, np.full(count, rare)])
 
 
-def balanced_accuracy(is_fall: Mask, called: Mask) -> float:
-    return float((called[is_fall].mean() + (~called[~is_fall]).mean()) / 2)
-
-
 class Search:
     """Judges settings by cross-validation. Only each fold's training part is oversampled.
 
@@ -102,7 +99,7 @@ class Search:
         return margins
 
     def accuracy(self, settings: Settings) -> float:
-        return balanced_accuracy(self._is_fall, self.margins(settings) > 0)
+        return float(balanced_accuracy_score(self._is_fall, self.margins(settings) > 0))
 
     def forward(self) -> tuple[int, ...]:
         """Adds the feature that helps most, until none does."""

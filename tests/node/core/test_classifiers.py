@@ -3,29 +3,17 @@
 import numpy as np
 import pytest
 from hmmlearn.hmm import GaussianHMM
-from sklearn.ensemble import ExtraTreesClassifier, HistGradientBoostingClassifier
+from sklearn.ensemble import HistGradientBoostingClassifier
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
-from sensor_nodes.detectors.classifiers import GaussianHmm, Svm, Trees, logit, probability
+from sensor_nodes.detectors.classifiers import GaussianHmm, Svm, Trees, probability
 from sensor_nodes.errors import InputError
-from sensor_nodes.training.classifiers import (
-    export_boosting,
-    export_forest,
-    export_hmm,
-    export_svm,
-    fit_platt,
-)
+from sensor_nodes.training.classifiers import export_boosting, export_hmm, export_svm, fit_platt
 
 RNG = np.random.default_rng(0)
 X, NEW = RNG.normal(size=(2, 200, 4)).astype(np.float32)
 Y = X[:, 0] * X[:, 1] + X[:, 2] > 0
-
-
-def test_forest():
-    forest = ExtraTreesClassifier(20, min_samples_leaf=2, random_state=0).fit(X, Y)
-    expected = logit(forest.predict_proba(NEW)[:, 1])
-    np.testing.assert_allclose(Trees(export_forest(forest)).log_odds(NEW), expected, atol=1e-4)
 
 
 def test_boosting():

@@ -13,7 +13,7 @@ from sensor_nodes.detectors.plugin import DETECTORS, Detector, DetectorPlugin, o
 from sensor_nodes.errors import InputError
 from sensor_nodes.formats.recording import read_recording
 from sensor_nodes.observation import Kind, Observation
-from sensor_nodes.training.suitability import check_suits
+from sensor_nodes.training.fitting import check_suits
 from tests.needs import real_data
 
 GEOPHONE = ("--detector", "geophone")

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from sensor_nodes.detectors.wifi.front_end.doppler import spectra, without_jumps
-from sensor_nodes.detectors.wifi.paper import features, spectrogram
+from sensor_nodes.detectors.wifi import paper
+from sensor_nodes.detectors.wifi.front_end import spectra, without_jumps
 from sensor_nodes.dsp.grid import Grid
 from sensor_nodes.training.wifi.paper import Search, smote
 
@@ -45,27 +45,27 @@ def test_only_large_steps_of_level_are_taken_out():
 def test_denoising_keeps_a_fast_burst_and_drops_the_noise(rng):
     times_s = np.arange(2048) / 1000
     burst = np.sin(2 * np.pi * 60 * times_s) * np.exp(-(((times_s - 1) / 0.1) ** 2))
-    (clean,) = spectrogram.denoised((burst + rng.normal(0, 0.05, 2048))[None], rate_hz=1000)
+    (clean,) = paper.denoised((burst + rng.normal(0, 0.05, 2048))[None], rate_hz=1000)
     assert clean[:500].std() < 0.01
     assert np.corrcoef(clean, burst)[0, 1] > 0.98
 
 
 def test_components_are_added_until_95_percent_is_captured(rng):
     sources = rng.normal(size=(3, 5000)) * np.sqrt([[0.8], [0.17], [0.03]])
-    assert len(spectrogram.principal_directions(sources)) == 2
+    assert len(paper.principal_directions(sources)) == 2
 
 
 def test_near_fragments_are_kept_and_far_ones_removed():
     segmented = np.zeros((5, 30))
     segmented[:, 1:6], segmented[2, 8], segmented[2, 20] = 5, 2, 2
-    assert features.main_region(segmented)[2, [3, 8, 20]].tolist() == [5, 2, 0]
+    assert paper.main_region(segmented)[2, [3, 8, 20]].tolist() == [5, 2, 0]
 
 
 def test_the_features_of_a_flat_block_are_its_measures():
     segmented = np.zeros((20, 51))
     segmented[:, :21] = 3
-    values = features.describe(segmented, 2.0 * np.arange(51), frame_s=0.1)
-    assert dict(zip(features.ORIGINAL, values.tolist(), strict=True)) == pytest.approx(
+    values = paper.describe(segmented, 2.0 * np.arange(51), frame_s=0.1)
+    assert dict(zip(paper.ORIGINAL, values.tolist(), strict=True)) == pytest.approx(
         {
             "extreme_freq_mean": 40,
             "extreme_freq_std": 0,
@@ -85,7 +85,7 @@ def test_the_features_of_a_flat_block_are_its_measures():
 
 
 def test_a_rough_curve_has_a_higher_fractal_dimension(rng):
-    assert features.fractal_dimension(rng.random(100)) > 1.7
+    assert paper.fractal_dimension(rng.random(100)) > 1.7
 
 
 def test_smote_evens_the_classes_with_points_among_the_rare_ones(rng):
