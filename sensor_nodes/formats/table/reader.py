@@ -169,6 +169,9 @@ def _timed(
         stamps = _bridged(values[:, roles.time, None], ends=False)[:, 0]
         if not (stamped := np.isfinite(stamps)).any():
             raise InputError(f"{path} has no times from line {numbers[0]} on. Fill them in.")
+        if math.isnan(first) and stamped.sum() > 2 and stamped.argmax() <= MAX_BRIDGED_SAMPLES:
+            lead, step = stamped.argmax(), np.median(np.diff(stamps[stamped]))
+            stamps[:lead], stamped[:lead] = stamps[lead] - step * np.arange(lead, 0, -1), True
         numbers, values, stamps = numbers[stamped], values[stamped], stamps[stamped]
         if math.isnan(first):
             first = last = stamps[0]

@@ -161,8 +161,9 @@ def test_a_missing_sample_is_interpolated(read, row):
     np.testing.assert_allclose(read(edited(CLEAN, 52, row)).samples, expected)
 
 
-def test_an_empty_time_cell_loses_no_sample(read):
-    np.testing.assert_array_equal(read(CLEAN.replace("\n0.50,", "\n,")).samples, VALUES)
+@pytest.mark.parametrize("time", ["0.00", "0.50"])
+def test_an_empty_time_cell_loses_no_sample(read, time):
+    np.testing.assert_array_equal(read(CLEAN.replace(f"\n{time},", "\n,")).samples, VALUES)
 
 
 def test_uneven_samples_are_put_where_they_belong(read):
