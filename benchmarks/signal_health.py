@@ -1,6 +1,6 @@
 """Signal health on real recordings, on simulated quiet nights, and beside a machine.
 
-python -m benchmarks.signal_health [real] [nights] [machines] [--hours 8] [--rooms 3]
+python -m benchmarks.signal_health [real] [nights] [machines] [--hours 8] [--rooms 2]
 """
 
 import argparse
@@ -128,7 +128,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help="real, nights or machines; default: all")
     parser.add_argument("--hours", type=float, default=8.0)
-    parser.add_argument("--rooms", type=int, default=3, help="for each signal's night")
+    parser.add_argument("--rooms", type=int, default=2, help="for each signal's night")
     given = parser.parse_args()
     parts = {"real": real(), "nights": nights(given.hours, given.rooms), "machines": machines(20)}
     if unknown := set(given.parts) - set(parts):

@@ -144,15 +144,9 @@ class SignalWatch:
             what = f"is flat, stuck at {value:.4g}"
         alike = [number for number, fault in found.items() if fault.flaw is flaw]
         who = "The signal" if len(alike) == len(self._used) else f"Channel {_listed(alike)}"
-        failed = [fault for fault in found.values() if fault.state is State.FAILED]
-        # A detector weighs its channels together, so one that is drowned out spoils them all.
-        spoilt = self._spoils(found)
-        state = State.FAILED if len(failed) == len(self._used) or spoilt else State.DEGRADED
+        # One sound channel is enough to find a fall.
+        state = found[first].state if len(found) == len(self._used) else State.DEGRADED
         return Health(state, flaw.value, f"{who} {what}. {fix}")
-
-    def _spoils(self, found: Mapping[int, Fault]) -> bool:
-        alike = len({channel.ambience.medium for channel in self._used.values()}) == 1
-        return alike and Fault(Flaw.DROWNED) in found.values()
 
     def _misplaced(self, found: Mapping[int, Fault], *, ended: bool) -> Health | None:
         if not self._spare or any(channel.ambience.twitched for channel in self._used.values()):

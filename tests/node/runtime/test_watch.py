@@ -213,3 +213,8 @@ def test_a_signal_on_a_spare_channel_is_named(chosen):
 def test_ultrasound_needs_only_one_living_channel():
     watch = watch_for(48000, 2, signal=Signal.ECHO)
     assert set(play(watch, np.zeros(12 * 48000), noise(12, 48000))) == {"ok"}
+
+
+def test_a_machine_beside_one_sensor_of_two_only_degrades():
+    found = play(watch_for(1000, 2), noise(12, 1000, level=0.05), noise(12, 1000))
+    assert found[-1] == "degraded drowned"
