@@ -87,7 +87,7 @@ class GaussianHmm:
     """A hidden Markov model, scored by the forward algorithm (Rabiner, 1989)."""
 
     def __init__(self, arrays: Arrays) -> None:
-        self._arrays = arrays
+        self._arrays = {key: arrays[key] for key in ("whiteners", "means", "start", "transitions")}
         diagonals = np.diagonal(arrays["whiteners"], axis1=1, axis2=2)
         self._log_norms = (np.log(diagonals) - 0.5 * np.log(2 * np.pi)).sum(axis=1)
 

@@ -2,23 +2,31 @@
 
 import io
 import json
+import math
+import re
 import zipfile
-import zlib
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sensor_nodes.errors import InputError
 from sensor_nodes.formats.atomic import write_atomically
+from sensor_nodes.formats.text import open_bytes
 
 FORMAT_VERSION = 2
 """Version 2 adds `revision`. A model of revision 1 is still written as version 1."""
 MAX_UNPACKED_BYTES = 256 * 2**20
 _CARD = "card.json"
+_NAME = re.compile(r"[^\x00-\x1f]{0,80}")
+_END_RECORD_BYTES, _MEMBER_COUNT = 22, slice(10, 12)
+
+
+class UnfitModelError(InputError):
+    """A model's file is whole, but does not hold what its recipe needs."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,19 +85,21 @@ def prefixed(prefix: str, arrays: Mapping[str, NDArray[Any]]) -> dict[str, NDArr
 
 
 def load_model(path: Path) -> Model:
-    """The model at `path`, of this release or an earlier one, or an `InputError`."""
-    try:
-        with zipfile.ZipFile(path) as archive:
-            return _read(archive, path)
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from error
-    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError) as error:
-        raise InputError(
-            f"{path} is not a Fall Detect model, or is damaged. Make one with `fall-node train`."
-        ) from error
+    """Raises `InputError` for a file that is missing, damaged or too new."""
+    with open_bytes(path) as file:
+        try:
+            return _read(file, path)
+        except InputError:
+            raise
+        except Exception as error:  # A flipped bit makes zipfile and numpy raise nearly anything.
+            raise InputError(
+                f"{path} is not a Fall Detect model, or is damaged. "
+                "Make one with `fall-node train`."
+            ) from error
 
 
-def _read(archive: zipfile.ZipFile, path: Path) -> Model:
+def _read(file: BinaryIO, path: Path) -> Model:
+    archive = zipfile.ZipFile(file)
     if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
         raise InputError(
             f"{path} unpacks to more than {MAX_UNPACKED_BYTES >> 20} MB, the limit for a model. "
@@ -98,11 +108,33 @@ def _read(archive: zipfile.ZipFile, path: Path) -> Model:
     card = json.loads(archive.read(_CARD))
     if card["format_version"] > FORMAT_VERSION:
         raise InputError(f"{path} was made by a newer release. Upgrade fall-node.")
-    arrays = {
-        name.removesuffix(".npy"): np.load(io.BytesIO(archive.read(name)), allow_pickle=False)
-        for name in archive.namelist()
-        if name.endswith(".npy")
-    }
+    # Checksums cover only the members: damage to the list of them would lose some unnoticed.
+    members = {name: archive.read(name) for name in archive.namelist()}
+    file.seek(-_END_RECORD_BYTES - len(archive.comment), io.SEEK_END)
+    if int.from_bytes(file.read()[_MEMBER_COUNT], "little") != len(archive.namelist()):
+        raise ValueError("A member is missing")
+    arrays = {n.removesuffix(".npy"): _array(d) for n, d in members.items() if n.endswith(".npy")}
     credits = tuple(Credit(entry["name"], entry["licence"]) for entry in card["trained_on"])
-    revision = int(card.get("revision", 1))
-    return Model(card["detector"], card["recipe"], arrays, card["values"], credits, revision)
+    names = [card["detector"], card["recipe"]]
+    texts = [*names, *(text for credit in credits for text in (credit.name, credit.licence))]
+    if not all(isinstance(text, str) for text in texts) or not all(map(_NAME.fullmatch, names)):
+        raise ValueError("A name is no name")
+    return Model(names[0], names[1], arrays, {**card["values"]}, credits, _revision(card))
+
+
+def _revision(card: Mapping[str, Any]) -> int:
+    if not 0 < (revision := int(card.get("revision", 1))) < 2**31:
+        raise ValueError("There is no such revision")
+    return revision
+
+
+def _array(data: bytes) -> NDArray[Any]:
+    """numpy makes room for the shape that the header claims before it reads any values."""
+    npy: Any = np.lib.format
+    member = io.BytesIO(data)
+    old = npy.read_magic(member) == (1, 0)
+    shape, _, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(member)
+    if math.prod(shape) * dtype.itemsize > len(data):
+        raise ValueError("The array is larger than its file")
+    member.seek(0)
+    return np.asarray(npy.read_array(member, allow_pickle=False))

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from sensor_nodes.detectors.model import Model
+from sensor_nodes.detectors.model import Model, UnfitModelError
 from sensor_nodes.detectors.plugin import Detector, Setup
 from sensor_nodes.detectors.recipe import Event, FrontEnd, Recipe, Stop
 from sensor_nodes.errors import InputError
@@ -34,6 +35,17 @@ class Recipes:
         return Pipeline(recipe, setup)
 
 
+@contextmanager
+def _blaming(
+    model: Model, errors: tuple[type[Exception], ...] = (LookupError, TypeError, ValueError)
+) -> Iterator[None]:
+    try:
+        yield
+    except errors as error:
+        cause = f"lacks {error}" if isinstance(error, KeyError) else "does not fit its recipe"
+        raise UnfitModelError(f"The {model.detector} model {cause}. Train it again.") from error
+
+
 class _Verdict(NamedTuple):
     event: Event[Any]
     probability: float
@@ -46,12 +58,11 @@ class Pipeline(Detector):
     def __init__(self, recipe: Recipe, setup: Setup) -> None:
         self._recipe, self._model, self._rate_hz = recipe, setup.model, setup.info.rate_hz
         self._front_end = recipe.front_end(setup)
-        try:
-            self._finder, self._judge = recipe.events(setup), recipe.judge(setup.model)
+        with _blaming(setup.model, (KeyError,)):
+            self._finder = recipe.events(setup)
+        with _blaming(setup.model):
+            self._judge = recipe.judge(setup.model)
             self._threshold = recipe.threshold(setup)
-        except KeyError as error:
-            name = setup.model.detector
-            raise InputError(f"The {name} model lacks {error}. Train it again.") from error
         self._batch: list[Block] = []
         self._due_s: float | None = None
         self._best: _Verdict | None = None
@@ -117,7 +128,8 @@ class Pipeline(Detector):
         if after_s < same.window_s:
             return
         features = self._recipe.features(event.cut)
-        chance = self._judge(features)
+        with _blaming(self._model):
+            chance = float(self._judge(features))
         if event.odds != 1:
             chance = chance * event.odds / (chance * event.odds + 1 - chance)
         weak = event.strength < same.struggle_share * self._fall_strength
@@ -127,7 +139,8 @@ class Pipeline(Detector):
         if self._best is None:
             self._burst_ends_s = event.time_s + same.burst_s
         if self._best is None or chance > self._best.probability:
-            remembered = self._recipe.remembered(self._model, event.cut, features)
+            with _blaming(self._model):
+                remembered = self._recipe.remembered(self._model, event.cut, features)
             self._best = _Verdict(event, chance, np.array(remembered, np.float32))
 
     def _report(self, now_s: float) -> Iterator[Observation]:

@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from sensor_nodes.detectors.model import Model, load_model
+from sensor_nodes.errors import InputError
 from sensor_nodes.node.report import ReportId
-from sensor_nodes.node.state import PRIVATE, Problems
+from sensor_nodes.node.state import DAMAGE, PRIVATE, Problems
 from sensor_nodes.stream import Vector
 
 # Kept apart, so that a day of bumps cannot push out an event that awaits its answer, nor a run of
@@ -65,7 +66,7 @@ class Memory:
                     raise ValueError("These are not the model's features")
                 event = Event(features, bool(called_fall), bool(suspected), Answer(answer))
                 self.events[boot_id, seq] = event
-        except Exception:  # Whatever it was, watching matters more.
+        except (InputError, *DAMAGE):
             self.events = {}
             problems.set_aside(path, reason="state_damaged", consequence="Learning starts anew.")
 

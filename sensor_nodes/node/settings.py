@@ -14,6 +14,7 @@ import voluptuous as vol
 from sensor_nodes.detectors.model import Model
 from sensor_nodes.detectors.plugin import DETECTORS, DetectorPlugin
 from sensor_nodes.errors import InputError, shown
+from sensor_nodes.node.model_trial import try_model
 from sensor_nodes.node.toml_file import Key, TomlFile
 from sensor_nodes.registry import Registry, nearest
 from sensor_nodes.sources.plugin import SOURCES, SourcePlugin
@@ -180,6 +181,8 @@ def _sensor(
     fault = ""
     try:
         model = plugin.model(recipe=valid.get("recipe"), path=path)
+        if path:
+            try_model(plugin, model, path, kept_model_path(state_dir, name))
     except InputError as error:
         refusal = file.error((*at, "model" if path else "recipe"), f"is not usable. {error}")
         if path is None:
