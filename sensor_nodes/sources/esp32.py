@@ -1,7 +1,6 @@
 """An ESP32 on a serial port that prints WiFi channel state."""
 
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import serial
@@ -13,12 +12,12 @@ from sensor_nodes.formats.csi.esp32 import LineParser
 from sensor_nodes.formats.csi.packet import Packet
 from sensor_nodes.sources.csi.receiver import LINK_SETTINGS, Receiver
 from sensor_nodes.sources.csi.traffic import Advice, Traffic
-from sensor_nodes.sources.plugin import Device, SourcePlugin
+from sensor_nodes.sources.plugin import Device, Memory, SourcePlugin
+from sensor_nodes.sources.serial_ports import STABLE_NAMES, OwnPort, stable_name
 from sensor_nodes.stream import Signal
 
 USB_VENDORS = {0x303A: "Espressif", 0x10C4: "CP210x", 0x1A86: "CH340", 0x0403: "FTDI"}
 """Espressif's own USB port, and the serial chips on its boards and their copies."""
-STABLE_NAMES = Path("/dev/serial/by-id")
 _BITS_PER_BYTE = 10
 _MOST_READS = 64
 
@@ -35,13 +34,18 @@ class Esp32Source(Receiver):
         )
         super().__init__(options, f"The ESP32 on {options['port']}", advice)
         self._port: serial.Serial | None = None
+        self._own = OwnPort(options["port"])
         self._parser = LineParser()
+
+    def use_memory(self, memory: Memory) -> None:
+        super().use_memory(memory)
+        self._own.memory = memory
 
     def _connect(self) -> None:
         self._parser = LineParser()
         try:
             self._port = serial.Serial(
-                self._options["port"], self._options["baud"], timeout=0, exclusive=True
+                self._own.find(), self._options["baud"], timeout=0, exclusive=True
             )
         except (OSError, ValueError) as error:
             raise SourceError(
@@ -63,6 +67,8 @@ class Esp32Source(Receiver):
             if not packets:
                 raise SourceError(f"{self._name} has gone. Check its cable and power.") from error
         traffic.damaged += self._parser.damaged
+        if packets:
+            self._own.works()
         return packets
 
     def _disconnect(self) -> None:
@@ -73,11 +79,10 @@ class Esp32Source(Receiver):
 
 def find_devices() -> list[Device]:
     """By USB vendor alone, because opening a port would restart the board."""
-    stable = {str(link.resolve()): str(link) for link in STABLE_NAMES.glob("*")}
     return [
         Device(
             f"{USB_VENDORS[port.vid]} on {port.device}, perhaps an ESP32",
-            {"port": stable.get(str(port.device), port.device)},
+            {"port": stable_name(port.device, STABLE_NAMES)},
         )
         for port in list_ports.comports()
         if port.vid is not None and port.vid in USB_VENDORS

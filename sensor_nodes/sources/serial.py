@@ -4,7 +4,6 @@ import errno
 import time
 from collections import deque
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,15 +13,15 @@ from serial.tools import list_ports
 
 from sensor_nodes.errors import SourceError
 from sensor_nodes.formats.counted_lines import CountedLines, Run
-from sensor_nodes.sources.plugin import Device, Source, SourcePlugin
+from sensor_nodes.sources.plugin import Device, Memory, Source, SourcePlugin
 from sensor_nodes.sources.rules import MOST_CHANNELS, number, whole
+from sensor_nodes.sources.serial_ports import STABLE_NAMES, OwnPort, stable_name
 from sensor_nodes.sources.timeline import Timeline
 from sensor_nodes.stream import Block, Signal, StreamInfo
 
 BLOCK_S = 0.1
 SILENT_S = 4.0
 """Opening the port restarts many boards, and their boot loader waits two seconds."""
-STABLE_NAMES = Path("/dev/serial/by-id")
 _MOST_LOST_S = 5
 _READ_BYTES = 1 << 16
 
@@ -31,13 +30,18 @@ class SerialSource(Source):
     def __init__(self, options: Mapping[str, Any]) -> None:
         self._options = options
         self._name: str = options["port"]
+        self._own = OwnPort(self._name)
         self._port: serial.Serial | None = None
+
+    def use_memory(self, memory: Memory) -> None:
+        self._own.memory = memory
 
     def open(self) -> StreamInfo:
         self.close()
         options, rate_hz = self._options, self._options["rate_hz"]
+        path = self._own.find()
         try:
-            self._port = serial.Serial(self._name, options["baud"], timeout=BLOCK_S, exclusive=True)
+            self._port = serial.Serial(path, options["baud"], timeout=BLOCK_S, exclusive=True)
         except (OSError, ValueError) as error:
             raise SourceError(self._refusal(error)) from error
         self._lines = CountedLines(options["channels"], most_lost=round(_MOST_LOST_S * rate_hz))
@@ -58,6 +62,7 @@ class SerialSource(Source):
             self._unread_bytes += len(data)
             self._runs.extend(self._lines.feed(data))
             if self._runs:
+                self._own.works()
                 self._good_at, self._unread_bytes = time.monotonic(), 0
             elif time.monotonic() - self._good_at > SILENT_S:
                 raise SourceError(self._why_no_samples())
@@ -95,10 +100,9 @@ class SerialSource(Source):
 
 def find_devices() -> list[Device]:
     """Without opening them, because that would restart the boards."""
-    stable = {str(link.resolve()): str(link) for link in STABLE_NAMES.glob("*")}
     return [
         Device(
-            f"{port.description} on {port.device}", {"port": stable.get(port.device, port.device)}
+            f"{port.description} on {port.device}", {"port": stable_name(port.device, STABLE_NAMES)}
         )
         for port in list_ports.comports()
         if port.vid is not None

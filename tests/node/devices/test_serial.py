@@ -17,6 +17,7 @@ from sensor_nodes.errors import SourceError
 from sensor_nodes.formats.counted_lines import MAX_LINE_BYTES, CountedLines
 from sensor_nodes.source_contract import CHECKS, Subject, read_blocks
 from sensor_nodes.sources import serial as module
+from sensor_nodes.sources import serial_ports
 from tests.needs import ROOT, program
 
 seeded = settings(derandomize=True, deadline=None, max_examples=60)
@@ -57,6 +58,29 @@ def board(tmp_path):
     made = Board(tmp_path / "ttyACM0")
     yield made
     made.unplug()
+
+
+def test_a_board_is_found_under_a_new_number_and_no_other_takes_its_place(
+    board, tmp_path, monkeypatch, make_source
+):
+    (names := tmp_path / "by-id").mkdir()
+    monkeypatch.setattr(serial_ports, "STABLE_NAMES", names)
+    (names / "usb-Arduino_1").symlink_to(board.link)
+    source = make_source("serial", port=str(board.link))
+
+    def first_sample(of, value):
+        source.open()
+        of.print(b"\n" + b"".join(line(counter, value) for counter in range(5)))
+        return read_blocks(source, 1)[0].samples[0, 0]
+
+    assert first_sample(board, 1) == 1
+    (names / "usb-Arduino_1").rename(names / "usb-Zigbee")
+    with pytest.raises(SourceError, match="usb-Arduino_1 is unplugged"):
+        source.open()
+    back = Board(tmp_path / "ttyACM1")
+    (names / "usb-Arduino_1").symlink_to(back.link)
+    assert first_sample(back, 2) == 2
+    back.unplug()
 
 
 @pytest.mark.parametrize("check", CHECKS)
