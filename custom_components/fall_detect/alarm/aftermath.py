@@ -4,7 +4,8 @@ import math
 from itertools import combinations
 from statistics import fmean
 
-from .incident import Incident, Status
+from .incident import Incident, Stage
+from .life import UPRIGHT
 from .observation import Kind, Observation, Point
 from .walk import AWAY_M, HOLD_S, NEAR_M, Walk, judge_steps, sustained_s
 from .watch import Watch
@@ -17,6 +18,8 @@ THUDS_M = 0.6
 THUDS_S = 1.5
 WALKING_LAG_S = 2.0
 """`walking` describes the last two seconds, which may be the walk that led to the fall."""
+WALK_BEFORE_S = 6.0
+WALK_ON_S = 15.0
 _KNOCKS = (Kind.STEP, Kind.IMPACT)
 
 
@@ -26,7 +29,7 @@ def walk_away(incident: Incident, watch: Watch, *, lives_alone: bool) -> Walk:
     if not first.comparable(last):
         return Walk()
     movement = watch.movement_after(first)
-    if incident.status is Status.SUSPECTED:
+    if incident.stage is Stage.SUSPECTED:
         movement = [m for m in movement if m.at_s <= incident.walk_by_s + HOLD_S]
     else:
         movement = movement[-FOLLOWED:]
@@ -37,7 +40,7 @@ def walk_away(incident: Incident, watch: Watch, *, lives_alone: bool) -> Walk:
     spots_m = [_spot_m(incident.placing(fall), steps) for fall in incident.falls]
     known_m = [spot_m for spot_m in spots_m if spot_m]
     if not known_m:
-        return Walk(_walked_s(unbroken, last) if lives_alone else None)
+        return Walk(_walked_s(_upright(unbroken), last) if lives_alone else None)
     # Falls in two places may be two people, and only one of them is walking.
     if len(known_m) < len(spots_m) or any(math.dist(known_m[0], m) > NEAR_M for m in known_m):
         return Walk()
@@ -75,6 +78,18 @@ def _spot_m(placing: Observation | None, steps: list[Observation]) -> Point | No
 def walked_on(fall: Observation, watch: Watch) -> bool:
     """Whether anybody walked about after it, as opposed to lying still or struggling."""
     return _walked_s(watch.movement_after(fall), fall) is not None
+
+
+def ends_a_walk(blow: Observation, watch: Watch) -> bool:
+    """Whether somebody walked up to it, and nobody walked on."""
+    before = [said.kind for said in _upright(watch.movement_before(blow, WALK_BEFORE_S))]
+    after = [m for m in _upright(watch.movement_after(blow)) if m.at_s <= blow.at_s + WALK_ON_S]
+    walked_up = Kind.WALKING in before or before.count(Kind.STEP) >= 3
+    return walked_up and _walked_s(after, blow) is None
+
+
+def _upright(movement: list[Observation]) -> list[Observation]:
+    return [m for m in movement if m.kind is not Kind.WALKING or m.confidence >= UPRIGHT]
 
 
 def _walked_s(movement: list[Observation], fall: Observation) -> float | None:

@@ -1,8 +1,9 @@
 """Incidents, and everything else of an alarm that must outlive a restart."""
 
 from dataclasses import dataclass, field
-from enum import StrEnum
+from enum import IntEnum, StrEnum
 
+from .life import Sign
 from .observation import Kind, Observation, Point
 from .reasons import Reason, render, verbatim
 
@@ -24,7 +25,10 @@ class Stage(StrEnum):
     """Where an incident stands in the table of `moves.py`."""
 
     NEW = "new"
+    WATCHED = "watched"
     SUSPECTED = "suspected"
+    QUESTION = "question"
+    CHECK = "check"
     ALARM = "alarm"
     ACKNOWLEDGED = "acknowledged"
     CLOSED = "closed"
@@ -35,8 +39,20 @@ class Stage(StrEnum):
         return {
             Stage.ALARM: Status.ALARM,
             Stage.ACKNOWLEDGED: Status.ACKNOWLEDGED,
+            Stage.WATCHED: Status.CLEAR,
             Stage.CLOSED: Status.CLEAR,
         }.get(self, Status.SUSPECTED)
+
+
+class Gravity(IntEnum):
+    """How much speaks for a fall. It is also how many times "I'm fine" only buys time."""
+
+    SLIGHT = 0
+    """An unsure blow, or stillness."""
+    SENSED = 1
+    """A sensor reported a fall."""
+    GRAVE = 2
+    """That was enough to suspect one."""
 
 
 class Cause(StrEnum):
@@ -57,7 +73,7 @@ class Outcome(StrEnum):
     HELPED = "helped"
     DRILL = "drill"
     UNCONFIRMED = "unconfirmed"
-    """Dropped by fusion, or held back by a snooze."""
+    """A doubt that a sign of life or a good answer ended."""
 
 
 class Change(StrEnum):
@@ -72,6 +88,10 @@ class Change(StrEnum):
     IGNORED = "ignored"
     WOULD_ALARM = "would_alarm"
     ANSWERED = "answered"
+    WATCHED = "watched"
+    QUESTION = "question"
+    CHECK = "check"
+    UPDATED = "updated"
 
 
 @dataclass(frozen=True, slots=True)
@@ -118,13 +138,39 @@ class Incident:
     log: tuple[LogEntry, ...] = ()
     stage: Stage = Stage.NEW
     reasons: tuple[Reason, ...] = ()
+    since_s: float = 0.0
+    """Only a sign of life after this says anything about it."""
+    gravity: Gravity = Gravity.SLIGHT
+    firm: bool = False
+    """Nothing but a recovery may lower it to a doubt."""
+    quiet: bool = False
+    """Nobody seemed to be there, so it wakes nobody."""
+    deferred: bool = False
+    """It happened in a snooze, and waits for that to end."""
+    believed: int = 0
+    """How often the person has said that they are fine."""
+    lapses: int = 0
+    """How often it was acknowledged and then left unresolved."""
+    anywhere: bool = False
+    """A call that could have come from any room."""
 
     def __post_init__(self) -> None:
-        """Version 1.1 of the store has neither stages nor coded reasons."""
+        """The first stored incidents have neither stages nor coded reasons."""
         if self.stage is Stage.NEW and (self.log or self.status is not Status.SUSPECTED):
             self.stage = Stage.CLOSED if self.status is Status.CLEAR else Stage(self.status)
         if self.reason and not self.reasons:
             self.reasons = (verbatim(self.reason),)
+            if self.falls:
+                self.since_s, self.gravity = self.falls[-1].at_s, Gravity.GRAVE
+
+    def reached(self, *changes: Change) -> bool:
+        """Whether it has ever made one of these changes."""
+        return any(entry.change in changes for entry in self.log)
+
+    @property
+    def surfaced(self) -> bool:
+        """Whether the room has ever shown it."""
+        return self.reached(Change.SUSPECTED, Change.QUESTION, Change.CHECK, Change.ALARM)
 
     def explain(self, *reasons: Reason) -> None:
         """Say why it stands as it does."""
@@ -198,7 +244,14 @@ class State:
     pending: list[Observation] = field(default_factory=list)
     """Recent falls and impacts that belong to no incident."""
     seen: list[str] = field(default_factory=list)
-    """The keys of those that a node may replay."""
+    """The keys of the impacts that a node may replay."""
     snooze: Span = Span()
     learning: Span = Span()
     calibration: Span = Span()
+    doubt: Incident | None = None
+    """The one that is being watched. From its question on, it is `incident`."""
+    signs: list[Sign] = field(default_factory=list)
+    lying: str | None = None
+    """The name of a sensor that says that somebody is down."""
+    seen_falls: list[str] = field(default_factory=list)
+    """Apart from `seen`, so that no flood of impacts makes the room forget a fall."""

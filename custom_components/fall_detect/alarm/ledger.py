@@ -3,7 +3,7 @@
 import copy
 import hashlib
 
-from .incident import Cause, Change, Incident, LogEntry, Outcome, Stage, State, Status, Transition
+from .incident import Cause, Change, Incident, LogEntry, Outcome, Stage, State, Transition
 from .moves import TABLE, Move
 from .reasons import Reason
 
@@ -51,13 +51,15 @@ class Ledger:
             raise RefusedError("not_sounding" if move is Move.ON_THE_WAY else "incident_over")
         if reasons:
             incident.explain(*reasons)
+        before = list(self._transitions)
         if row.to is Stage.CLOSED:
             self.close(now_s, incident, outcome, row.change, by, move)
-            return
-        if row.to:
-            incident.stage, incident.status = row.to, row.to.status
-            self._state.incident = incident
-        self.report(now_s, incident, row.change, by, move)
+        else:
+            if row.to:
+                self._place(incident, row.to)
+            self.report(now_s, incident, row.change, by, move)
+        if not row.told:
+            self._transitions = before
 
     def report(
         self,
@@ -91,10 +93,8 @@ class Ledger:
         code: str = "",
     ) -> None:
         """Put an incident into the history, and report that."""
-        incident.stage, incident.status = Stage.CLOSED, Status.CLEAR
+        self._place(incident, Stage.CLOSED)
         incident.outcome = Outcome.DRILL if incident.cause is Cause.DRILL else outcome
-        if self._state.incident is incident:
-            self._state.incident = None
         history = self._state.history
         history.append(incident)
         dropped = [old for old in history if old.outcome is Outcome.UNCONFIRMED]
@@ -107,3 +107,15 @@ class Ledger:
         """The transitions since the last call, oldest first."""
         transitions, self._transitions = self._transitions, []
         return transitions
+
+    def _place(self, incident: Incident, stage: Stage) -> None:
+        state = self._state
+        incident.stage, incident.status = stage, stage.status
+        if state.incident is incident:
+            state.incident = None
+        if state.doubt is incident:
+            state.doubt = None
+        if stage is Stage.WATCHED:
+            state.doubt = incident
+        elif stage is not Stage.CLOSED:
+            state.incident = incident

@@ -1,8 +1,9 @@
 """A room's alarm, with the things that people can do to it."""
 
-from .incident import Cause, Incident, Outcome, Status, Transition
+from .incident import Cause, Gravity, Incident, Outcome, Span, Stage, Status, Transition
 from .ledger import RefusedError
-from .moves import Move
+from .life import Clue, Sign
+from .moves import SOUNDED, Move
 from .reasons import Reason, because, verbatim
 from .sensing import Sensing
 
@@ -10,10 +11,14 @@ __all__ = ["LONGEST_LEARNING_S", "LONGEST_SNOOZE_S", "NO_FALL", "RefusedError", 
 
 LONGEST_SNOOZE_S = 12 * 3600.0
 LONGEST_LEARNING_S = 14 * 86400.0
+SAME_CALL_S = 20.0
+"""One press of a button may fire several events."""
 NO_FALL = (Outcome.UNCONFIRMED, Outcome.FALSE_ALARM)
 
 
 class RoomAlarm(Sensing):
+    """One room's alarm. Every `now_s` is in seconds, on one steady clock."""
+
     @property
     def incident(self) -> Incident | None:
         """The open incident, unless it is only being watched for the learning period."""
@@ -29,6 +34,7 @@ class RoomAlarm(Sensing):
         return None
 
     def status(self, now_s: float) -> Status:
+        """What the room shows. A question or a check is `suspected`."""
         if self.incident:
             return self.incident.status
         return Status.NOT_MONITORING if self.unprotected(now_s) else Status.CLEAR
@@ -46,7 +52,8 @@ class RoomAlarm(Sensing):
         return None if working else "no_working_sensor"
 
     def find(self, incident_id: str) -> Incident | None:
-        known = (self.state.incident, *reversed(self.state.history))
+        """An open, watched or past incident."""
+        known = (self.state.incident, self.state.doubt, *reversed(self.state.history))
         return next((found for found in known if found and found.id == incident_id), None)
 
     def call_for_help(
@@ -56,17 +63,26 @@ class RoomAlarm(Sensing):
         *,
         cause: Cause = Cause.HELP,
         by: str | None = None,
+        anywhere: bool = False,
     ) -> list[Transition]:
-        """Sound the alarm at once, whatever would hold a fall back."""
+        """Sound the alarm at once, whatever would hold a fall back.
+
+        `anywhere` is for a call that says nothing of where the person is.
+        """
         self._end_drill(now_s, because("drill_replaced_by_alarm"))
-        incident = self.state.incident or self.ledger.new(cause, now_s, f"{cause}/{now_s}")
-        if incident.status is not Status.ALARM:
-            incident.learning = False
-            why = verbatim(reason) if isinstance(reason, str) else reason
+        why = verbatim(reason) if isinstance(reason, str) else reason
+        if (incident := self.state.incident) is None:
+            incident = self.ledger.new(cause, now_s, f"{cause}/{now_s}")
+            incident.anywhere = anywhere
+        incident.learning = False
+        if incident.stage is not Stage.ALARM:
             self._sound(now_s, incident, Move.CALLED, why, by=by)
+        elif incident.reasons != (why,) or now_s - incident.log[-1].at_s >= SAME_CALL_S:
+            self.ledger.move(now_s, incident, Move.WORSENED, why, by=by)
         return self.ledger.take()
 
     def drill(self, now_s: float, *, by: str | None = None) -> list[Transition]:
+        """Play an incident that is marked as a drill."""
         if self.state.incident:
             raise RefusedError("incident_open")
         incident = self.ledger.new(Cause.DRILL, now_s, f"drill/{now_s}")
@@ -85,12 +101,41 @@ class RoomAlarm(Sensing):
     ) -> list[Transition]:
         """Somebody is on the way. A second acknowledgement changes nothing."""
         incident = self._open(incident_id)
-        if incident.status is Status.SUSPECTED:
+        if incident.stage not in (Stage.CHECK, *SOUNDED):
             raise RefusedError("not_sounding")
-        if incident.status is Status.ALARM:
+        if incident.stage is not Stage.ACKNOWLEDGED:
             incident.acknowledged_by = by
             incident.due_s = now_s + self.settings.resolve_s
             self.ledger.move(now_s, incident, Move.ON_THE_WAY, by=by)
+        return self.ledger.take()
+
+    def withdraw(self, now_s: float, incident_id: str, *, by: str) -> list[Transition]:
+        """Whoever was on the way cannot come after all."""
+        incident = self._open(incident_id)
+        if incident.stage is Stage.ACKNOWLEDGED:
+            self._sound(now_s, incident, Move.WITHDRAWN, because("withdrawn", name=by), by=by)
+        return self.ledger.take()
+
+    def fine(
+        self, now_s: float, *, incident_id: str | None = None, by: str | None = None
+    ) -> list[Transition]:
+        """The person answers the question with "I'm fine". The room goes on watching."""
+        incident = self._open(incident_id)
+        if incident.stage not in (Stage.SUSPECTED, Stage.QUESTION):
+            raise RefusedError("incident_over")
+        self._believe(now_s, incident, by)
+        return self.ledger.take()
+
+    def unwell(
+        self, now_s: float, *, incident_id: str | None = None, by: str | None = None
+    ) -> list[Transition]:
+        """The person answers that they are not all right. Nothing can lower the alarm now."""
+        incident, why = self._open(incident_id), because("said_unwell")
+        if incident.stage is Stage.QUESTION:
+            self._sound(now_s, incident, Move.CALLED, incident.reasons[0], why, by=by)
+        elif incident.stage is Stage.SUSPECTED and why not in incident.reasons:
+            incident.firm = True
+            incident.explain(*incident.reasons, why)
         return self.ledger.take()
 
     def cancel(
@@ -98,8 +143,12 @@ class RoomAlarm(Sensing):
     ) -> list[Transition]:
         """The person is OK. That does not say whether they fell, so no sensor learns from it."""
         incident = self._open(incident_id)
-        why = because("said_ok")
+        facts, why = incident.reasons[:1], because("said_ok")
         self.ledger.move(now_s, incident, Move.CANCELLED, why, by=by, outcome=Outcome.FELL_BUT_OK)
+        self._answered_for(now_s, incident, by)
+        if self.state.lying and incident.falls:
+            incident.since_s = now_s
+            self._watch_on(now_s, incident, Gravity.SLIGHT, facts)
         return self.ledger.take()
 
     def resolve(
@@ -112,19 +161,30 @@ class RoomAlarm(Sensing):
     ) -> list[Transition]:
         """State how the open incident ended, or a named one for which nobody has yet."""
         past = self.find(incident_id) if incident_id else None
-        if past and past.status is Status.CLEAR and past.falls and not past.answered:
+        if past and past.stage is Stage.CLOSED and past.falls and not past.answered:
             past.outcome, past.answered = outcome, True
             self.ledger.move(now_s, past, Move.ANSWERED, by=by)
         else:
             incident = self._open(incident_id)
             incident.answered = True
             self.ledger.move(now_s, incident, Move.RESOLVED, by=by, outcome=outcome)
+            self._answered_for(now_s, incident, by)
         return self.ledger.take()
 
     def snooze(self, now_s: float, duration_s: float) -> None:
-        """Ignore new falls for a while; zero ends it. An open incident goes on."""
+        """Put off new falls for a while; zero ends it. An open incident goes on."""
         until_s = now_s + min(duration_s, LONGEST_SNOOZE_S)
         self.state.snooze = self.state.snooze.until(now_s, until_s)
+        self._defer()
+
+    def shorten_holds(self, by_s: float) -> None:
+        """The restart was so much longer than the clock believed, so older modes end sooner."""
+        state = self.state
+        state.snooze, state.learning = (
+            Span(span.from_s, span.until_s - by_s) if span.from_s < self._restarted_s else span
+            for span in (state.snooze, state.learning)
+        )
+        self._defer()
 
     def learn(self, now_s: float, duration_s: float) -> None:
         """Record would-be alarms for a while; zero ends it. Prolonging cannot pass the limit."""
@@ -133,7 +193,17 @@ class RoomAlarm(Sensing):
         until_s = min(now_s + duration_s, began_s + LONGEST_LEARNING_S)
         self.state.learning = learning.until(now_s, until_s)
 
+    def _defer(self) -> None:
+        if (doubt := self.state.doubt) and doubt.deferred:
+            doubt.due_s = max(self.state.snooze.until_s, doubt.at_s + self.settings.waits.watch_s)
+
+    def _answered_for(self, now_s: float, incident: Incident, by: str | None) -> None:
+        if incident.cause is not Cause.DRILL:
+            self._own_sign(now_s, Sign(Clue.PERSON, now_s, by or ""))
+
     def _open(self, incident_id: str | None) -> Incident:
+        if (doubt := self.state.doubt) and doubt.id == incident_id:
+            return doubt
         if self.incident and incident_id in (None, self.incident.id):
             return self.incident
         raise RefusedError("no_incident" if incident_id is None else "incident_over")

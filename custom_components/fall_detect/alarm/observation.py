@@ -10,6 +10,8 @@ SAME_EVENT_S = 2.5
 
 
 class Kind(StrEnum):
+    """What a sensor reports. An impact was examined, and is no fall."""
+
     FALL = "fall"
     IMPACT = "impact"
     STEP = "step"
@@ -18,6 +20,8 @@ class Kind(StrEnum):
 
 
 class Health(StrEnum):
+    """How far a sensor's word, and its silence, can be trusted."""
+
     OK = "ok"
     DEGRADED = "degraded"
     """It detects falls, but its silence proves nothing."""
@@ -30,6 +34,8 @@ class Health(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Sensor:
+    """A sensor of the room. `needs_agreement` and `weak` are as in docs/protocol.md."""
+
     id: str
     name: str
     health: Health = Health.OK
@@ -38,11 +44,14 @@ class Sensor:
 
     @property
     def working(self) -> bool:
+        """It would report a fall."""
         return self.health in (Health.OK, Health.DEGRADED)
 
 
 @dataclass(frozen=True, slots=True)
 class Observation:
+    """One report. `at_s` is on the alarm's clock, and `position_m` is (x, y) in metres."""
+
     sensor: str
     kind: Kind
     at_s: float
@@ -67,10 +76,13 @@ class Observation:
 
     @property
     def trusted_m(self) -> Point | None:
+        """Its position, unless that is uncertain."""
         return None if self.uncertain else self.position_m
 
     def comparable(self, other: Observation) -> bool:
+        """Whether the time between the two is known."""
         return (self.exact and other.exact) or self.boot == other.boot
 
     def coincides(self, other: Observation) -> bool:
+        """Whether the two are of one event."""
         return self.comparable(other) and abs(self.at_s - other.at_s) <= SAME_EVENT_S

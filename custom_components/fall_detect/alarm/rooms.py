@@ -10,6 +10,8 @@ from .observation import SAME_EVENT_S
 
 @dataclass(frozen=True, slots=True)
 class Felt:
+    """How strongly a room felt its fall: about the number of sensors that are sure."""
+
     room: str
     age_s: float
     """An age, because each room may have a clock of its own."""
@@ -17,6 +19,7 @@ class Felt:
 
 
 def felt(room: str, incident: Incident | None, now_s: float) -> Felt | None:
+    """None where the room has no fall whose time is known."""
     if incident is None or not incident.falls or not incident.falls[0].exact:
         return None
     fall = incident.falls[0]

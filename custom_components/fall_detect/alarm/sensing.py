@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterable
 
-from .aftermath import walk_away
+from .aftermath import ends_a_walk, walk_away, walked_on
+from .doubts import ASKING, Doubting, sign_reason
 from .fusion import Event, Verdict, probability
-from .incident import Cause, Incident, Outcome, Stage, State, Status, Transition
-from .ledger import Ledger
-from .moves import Move
+from .incident import Cause, Gravity, Incident, Outcome, Span, Stage, State, Transition
+from .life import Clue, Sign, Walks
+from .moves import SOUNDED, Move
 from .observation import SAME_EVENT_S, Health, Kind, Observation, Sensor
-from .reasons import Reason, Reasons, because, duration
+from .reasons import Reasons, because, duration
 from .settings import Settings
 from .walk import HOLD_S
 from .watch import Watch
@@ -24,24 +25,35 @@ FALLS_LIMIT = 10
 EVIDENCE_LIMIT = 60
 
 
-class Sensing:
+class Sensing(Doubting):
+    """The part of `RoomAlarm` that turns observations into falls and doubts."""
+
     def __init__(
         self, settings: Settings | None = None, state: State | None = None, *, room_id: str = ""
     ) -> None:
-        self.settings = settings or Settings()
-        self.state = state or State()
+        super().__init__(settings, state, room_id=room_id)
         self.watch = Watch()
-        self.ledger = Ledger(self.state, room_id)
+        self._walks = Walks()
         self._calibrating = False
         self._walk_due_s = math.inf
+        self._restarted_s = -math.inf
 
     @property
     def due_s(self) -> float | None:
         """When `advance` next has something to do."""
-        times_s = [said.at_s + PENDING_S for said in self.state.pending]
-        if self.state.incident:
-            times_s += [self._deadline_s(self.state.incident), self._walk_due_s]
+        state = self.state
+        times_s = [said.at_s + PENDING_S for said in state.pending]
+        if state.incident:
+            times_s.append(self._deadline_s(state.incident))
+        if state.doubt:
+            times_s.append(state.doubt.due_s)
+        if state.incident or state.doubt:
+            times_s.append(self._walk_due_s)
         return min(times_s, default=None)
+
+    def restarted(self, now_s: float) -> None:
+        """The clock's reading is a guess, so no mode holds back a fall from before now."""
+        self._restarted_s = now_s
 
     def set_sensors(self, now_s: float, sensors: Iterable[Sensor]) -> None:
         """State all of the room's sensors and their health, whenever any of it changes."""
@@ -55,15 +67,18 @@ class Sensing:
     def observe(self, now_s: float, observations: Iterable[Observation]) -> list[Transition]:
         """Take what has just arrived, in any order. Pass a replay in one call."""
         state = self.state
+        known = {*state.seen, *state.seen_falls, *(said.key for said in state.pending)}
         examined_s = math.inf
         for said in sorted(observations, key=lambda said: said.at_s):
             self.watch.hear(said)
             if said.kind is not Kind.FALL:
                 self.watch.add_movement(said)
-            if not said.examined:
+            if walk := self._walks.feed(said):
+                name = self.watch.sensor(said.sensor).name
+                self._own_sign(now_s, self._judge(now_s, *walk, name))
+            if not said.examined or said.key in known:
                 continue
-            if said.key in state.seen or any(said.key == old.key for old in state.pending):
-                continue
+            known.add(said.key)
             matters = probability(said) >= self.settings.weights.agrees
             if said.at_s - examined_s > SAME_EVENT_S:
                 self._weigh_pending(now_s)
@@ -74,8 +89,8 @@ class Sensing:
             examined_s = said.at_s
             state.pending.append(said)
             if matters:
-                state.seen.append(said.key)
-        del state.seen[:-SEEN_LIMIT]
+                (state.seen_falls if said.kind is Kind.FALL else state.seen).append(said.key)
+        del state.seen[:-SEEN_LIMIT], state.seen_falls[:-SEEN_LIMIT]
         return self.advance(now_s)
 
     def advance(self, now_s: float) -> list[Transition]:
@@ -85,22 +100,13 @@ class Sensing:
         self._expire(now_s, now_s)
         if (incident := self.state.incident) and now_s >= self._deadline_s(incident):
             self._time_out(now_s, incident)
+        self._ripen(now_s)
         return self.ledger.take()
 
     def _deadline_s(self, incident: Incident) -> float:
         """A walk that came just in time gets its hold."""
-        held = incident.status is Status.SUSPECTED and self._walk_due_s < math.inf
+        held = incident.stage is Stage.SUSPECTED and self._walk_due_s < math.inf
         return incident.due_s + HOLD_S * held
-
-    def _sound(
-        self, now_s: float, incident: Incident, move: Move, *reasons: Reason, by: str | None = None
-    ) -> None:
-        incident.due_s = now_s + self.settings.reminder_s
-        self.ledger.move(now_s, incident, move, *reasons, by=by)
-
-    def _end_drill(self, now_s: float, why: Reason) -> None:
-        if (incident := self.state.incident) and incident.cause is Cause.DRILL:
-            self.ledger.move(now_s, incident, Move.REPLACED, why)
 
     def _event(self, lead: Observation, evidence: Iterable[Observation]) -> Event:
         return Event(lead, evidence, self.watch, self.settings)
@@ -132,17 +138,14 @@ class Sensing:
         incident.sensor_names = incident.sensor_names | names
         return True
 
-    def _held_back(self, lead: Observation) -> Reason | None:
-        if lead.exact and self.state.snooze.covers(lead.at_s):
-            return because("snoozed")
-        if lead.exact and self.state.calibration.covers(lead.at_s):
-            return because("calibrating")
-        return None
+    def _within(self, span: Span, lead: Observation) -> bool:
+        return lead.exact and lead.at_s >= self._restarted_s and span.covers(lead.at_s)
 
     def _verdict(self, lead: Observation) -> Verdict:
         verdict = self._event(lead, self._around(lead)).at_first()
-        if verdict.stands and (why := self._held_back(lead)):
-            return Verdict.of(False, *verdict.reasons, why)
+        for span, code in ((self.state.snooze, "snoozed"), (self.state.calibration, "calibrating")):
+            if verdict.stands and self._within(span, lead):
+                return Verdict.of(False, *verdict.reasons, because(code))
         return verdict
 
     def _weigh_pending(self, now_s: float) -> None:
@@ -150,38 +153,55 @@ class Sensing:
         if not state.pending:
             return
         for known in (*state.history, state.incident):
-            # A second sensor's word on a known fall is no new fall, unless that one was dropped.
-            if known is None or known.outcome is Outcome.UNCONFIRMED:
+            # A second sensor's word on a known fall is no new fall, unless that one was in doubt.
+            if known is None or known.outcome is Outcome.UNCONFIRMED or known.stage in ASKING:
                 continue
             for fall in known.falls:
-                if self._claim(known, fall) and known.status is Status.SUSPECTED:
+                if self._claim(known, fall) and known.stage is Stage.SUSPECTED:
                     verdict = self._event(fall, known.evidence_of(fall)).at_first()
                     self._set_wait(now_s, known, fall, verdict)
         for lead in self._leads():
-            if self._around(lead) and (verdict := self._verdict(lead)).stands:
+            stands = self._around(lead) and (verdict := self._verdict(lead)).stands
+            if stands and (verdict.agreed or not self._in_empty_room(now_s, lead)):
                 self._fall(now_s, lead, verdict)
+
+    def _in_empty_room(self, now_s: float, lead: Observation) -> bool:
+        """Never for another maker's sensor, or a degraded one: nothing is known of those."""
+        healthy = self.watch.sensor(lead.sensor).health is Health.OK
+        return healthy and lead.exact and self.surroundings(now_s - lead.at_s).empty
 
     def _fall(self, now_s: float, lead: Observation, verdict: Verdict) -> None:
         state = self.state
         learning = state.learning.covers(lead.at_s) and state.learning.covers(now_s)
         self._end_drill(now_s, because("drill_replaced_by_fall"))
         if (incident := state.incident) is None:
-            incident = self.ledger.new(Cause.FALL, lead.at_s, lead.key)
+            incident = self._open_fall(now_s, lead)
             incident.due_s = incident.walk_by_s = math.inf
             incident.learning = learning
-            if not lead.exact or now_s - lead.at_s > PROMPT_S:
-                incident.late_s = now_s - lead.at_s
         falls = sorted((*incident.falls, lead), key=lambda fall: fall.at_s)
         incident.falls = (falls[0], *falls[1:][1 - FALLS_LIMIT :])
+        incident.since_s, incident.gravity = max(incident.since_s, lead.at_s), Gravity.GRAVE
         incident.walked_away = False
         incident.learning &= learning
         self._claim(incident, lead)
-        if incident.status is Status.ACKNOWLEDGED:
-            self._sound(now_s, incident, Move.FELL_AGAIN, *verdict.reasons, because("further_fall"))
-        elif incident.status is Status.SUSPECTED:
+        further = (*verdict.reasons, because("further_fall"))
+        if incident.stage is Stage.ALARM:
+            self.ledger.move(now_s, incident, Move.WORSENED, *further)
+        elif incident.stage is Stage.ACKNOWLEDGED:
+            self._sound(now_s, incident, Move.FELL_AGAIN, *further)
+        elif incident.stage in ASKING:
+            self._sound(now_s, incident, Move.FELL_AGAIN, *verdict.reasons)
+        else:
             self._set_wait(now_s, incident, lead, verdict)
             if incident.stage is Stage.NEW:
                 self.ledger.move(now_s, incident, Move.FALL_SENSED)
+
+    def _open_fall(self, now_s: float, lead: Observation) -> Incident:
+        incident = self.ledger.new(Cause.FALL, lead.at_s, lead.key)
+        incident.since_s = lead.at_s
+        if not lead.exact or now_s - lead.at_s > PROMPT_S:
+            incident.late_s = now_s - lead.at_s
+        return incident
 
     def _set_wait(
         self, now_s: float, incident: Incident, fall: Observation, verdict: Verdict
@@ -193,61 +213,99 @@ class Sensing:
             wait_s *= self.settings.weights.agreed_wait
         incident.walk_by_s = min(incident.walk_by_s, (fall.at_s if late else now_s) + wait_s)
         incident.due_s = min(incident.due_s, incident.walk_by_s if fall.exact else now_s)
-        if verdict.stands:
+        if verdict.stands and not incident.firm:
             incident.explain(*verdict.reasons, *_lateness(incident))
 
     def _follow(self, now_s: float) -> None:
         """Apply the walk-away rule."""
         held_s, self._walk_due_s = self._walk_due_s, math.inf
         incident = self.state.incident
+        if not (incident and incident.falls):
+            incident = self.state.doubt
         if not incident or not incident.falls or incident.someone_else or incident.walked_away:
             return
-        walk = walk_away(incident, self.watch, lives_alone=self.settings.lives_alone)
-        suspected = incident.status is Status.SUSPECTED
+        alone = self._judge(now_s, Clue.WALK, now_s, "").sure
+        walk = walk_away(incident, self.watch, lives_alone=alone)
+        suspected = incident.stage is Stage.SUSPECTED
         # While suspected, a step that is still on its way may explain the others.
         if walk.someone_else and not suspected:
             incident.someone_else = True
         if walk.away_s is None or (suspected and walk.away_s > incident.walk_by_s):
+            return
+        if walk.away_s <= incident.since_s or (self.state.lying and incident.stage not in SOUNDED):
             return
         # Steps are reported seconds late, so the hold counts from their arrival.
         if now_s < (held_s := min(held_s, now_s + HOLD_S, walk.away_s + PROMPT_S)):
             self._walk_due_s = held_s
             return
         incident.walked_away = True
+        if incident.stage in SOUNDED:
+            self.ledger.move(now_s, incident, Move.WALKED_AWAY, because("walked_in_alarm"))
+            return
         if suspected:
             why = (*incident.reasons, because("walked_away"))
             self.ledger.move(now_s, incident, Move.RECOVERED, *why, outcome=Outcome.RECOVERED)
         else:
-            self.ledger.move(now_s, incident, Move.WALKED_AWAY, because("walked_in_alarm"))
+            self._stand_down(now_s, incident, because("walked_away"), Outcome.RECOVERED)
+        if incident.falls[-1].exact:
+            name = self.watch.sensor(incident.falls[-1].sensor).name
+            self._own_sign(now_s, Sign(Clue.GAIT, walk.away_s, name))
 
     def _expire(self, now_s: float, horizon_s: float) -> None:
-        """Give up on old observations, and record the falls among them."""
+        """Give up waiting for agreement, and keep as doubts what may have been falls."""
+        state = self.state
         for lead in self._leads():
-            if horizon_s >= lead.at_s + PENDING_S and lead.kind is Kind.FALL:
-                incident = self.ledger.new(Cause.FALL, lead.at_s, lead.key)
-                incident.falls = (lead,)
-                incident.explain(*self._verdict(lead).reasons)
-                self._claim(incident, lead)
-                self.ledger.move(now_s, incident, Move.HELD_BACK, outcome=Outcome.UNCONFIRMED)
-        self.state.pending = [s for s in self.state.pending if horizon_s < s.at_s + PENDING_S]
-        following = self.state.incident
-        since_s = min(horizon_s - 2 * PENDING_S, following.at_s if following else math.inf)
-        if self.watch.forget_movement(since_s) and following:
-            following.someone_else = True
+            if horizon_s >= lead.at_s + PENDING_S and self._around(lead):
+                self._doubt(now_s, lead)
+        state.pending = [said for said in state.pending if horizon_s < said.at_s + PENDING_S]
+        followed = [one for one in (state.incident, state.doubt) if one and not one.someone_else]
+        since_s = min([horizon_s - 2 * PENDING_S, *(incident.at_s for incident in followed)])
+        if self.watch.forget_movement(since_s):
+            for incident in followed:
+                incident.someone_else = True
+
+    def _doubt(self, now_s: float, lead: Observation) -> None:
+        state, waits = self.state, self.settings.waits
+        verdict, sensed = self._verdict(lead), lead.kind is Kind.FALL
+        # Whoever calibrates is there to see, and the learning period asks in its own way.
+        held = self._within(state.calibration, lead) or state.learning.covers(now_s)
+        if not sensed and not verdict.stands and (held or not ends_a_walk(lead, self.watch)):
+            return
+        incident = self._open_fall(min(now_s, lead.at_s + PROMPT_S), lead)
+        incident.falls = (lead,)
+        incident.gravity = Gravity.SENSED if sensed else Gravity.SLIGHT
+        incident.explain(*verdict.reasons, *[because("ends_a_walk")] * (not sensed))
+        self._claim(incident, lead)
+        if held and not verdict.stands:
+            self.ledger.move(now_s, incident, Move.HELD_BACK, outcome=Outcome.UNCONFIRMED)
+            return
+        around = self.surroundings(now_s - lead.at_s)
+        wait_s = waits.slight_s if around.can_ask else waits.slight_unasked_s
+        due_s = lead.at_s + (waits.watch_s if sensed else wait_s)
+        if self._in_empty_room(now_s, lead) or (around.away and not sensed):
+            incident.quiet, due_s = True, lead.at_s + waits.empty_s
+            incident.explain(incident.reasons[0], because("room_empty"))
+        if self._within(state.snooze, lead):
+            incident.deferred, due_s = True, max(due_s, state.snooze.until_s)
+        self._watch(now_s, incident, Move.DEFERRED if incident.deferred else Move.DOUBTED, due_s)
 
     def _time_out(self, now_s: float, incident: Incident) -> None:
-        if incident.status is Status.ALARM:
+        if incident.stage is Stage.ALARM:
             incident.reminder += 1
             incident.due_s = now_s + self.settings.reminder_s
             self.ledger.move(now_s, incident, Move.UNANSWERED)
-        elif incident.status is Status.ACKNOWLEDGED:
+        elif incident.stage is Stage.ACKNOWLEDGED:
+            incident.lapses += 1
             self._sound(now_s, incident, Move.UNRESOLVED, because("unresolved"))
+        elif incident.stage in ASKING:
+            self._asked_in_vain(now_s, incident)
         elif incident.cause is Cause.DRILL:
             self._sound(now_s, incident, Move.NOT_RECOVERED)
         else:
             self._decide(now_s, incident)
 
     def _decide(self, now_s: float, incident: Incident) -> None:
+        """The confirm time is over, and nobody has walked away from the spot."""
         verdicts = [
             self._event(fall, incident.evidence_of(fall) or [fall]).at_last(now_s)
             for fall in incident.falls
@@ -255,14 +313,43 @@ class Sensing:
         verdict = next((verdict for verdict in verdicts if verdict.stands), verdicts[0])
         if now_s - incident.due_s > PROMPT_S:
             incident.late_s = now_s - incident.at_s
-        incident.explain(*verdict.reasons, *_lateness(incident))
-        if not verdict.stands:
-            self.ledger.move(now_s, incident, Move.DISPUTED, outcome=Outcome.UNCONFIRMED)
-        elif incident.learning and self.state.learning.covers(now_s):
-            self.ledger.move(now_s, incident, Move.LEARNING)
-        else:
-            incident.learning = False
+        unwell = [why for why in incident.reasons if why.code == "said_unwell"]
+        incident.explain(*verdict.reasons, *unwell, *_lateness(incident))
+        if incident.learning and self.state.learning.covers(now_s):
+            move = Move.LEARNING if verdict.stands else Move.HELD_BACK
+            outcome = None if verdict.stands else Outcome.UNCONFIRMED
+            self.ledger.move(now_s, incident, move, outcome=outcome)
+            return
+        incident.learning = False
+        if incident.firm or not self._lower(now_s, incident, verdict):
             self._sound(now_s, incident, Move.NOT_RECOVERED)
+
+    def _lower(self, now_s: float, incident: Incident, verdict: Verdict) -> bool:
+        """Let what speaks against a suspected fall buy it time. Returns whether anything did."""
+        around, last = self.surroundings(0.0), incident.falls[-1]
+        if not verdict.stands:
+            self._watch(now_s, incident, Move.DISPUTED, last.at_s + self.settings.waits.watch_s)
+            return True
+        if around.away:
+            self._ask(now_s, incident, *incident.reasons, because("thought_away"))
+            return True
+        if self.state.lying:
+            return False
+        signs = [s for s in self._signs_since(incident.since_s) if s.clue is not Clue.PERSON]
+        # Steps in this room have had their say under the walk-away rule.
+        if proof := next(
+            (s for s in signs if s.sure and (not s.here or s.clue is Clue.HAND)), None
+        ):
+            incident.explain(incident.reasons[0], *_lateness(incident))
+            self._stand_down(now_s, incident, sign_reason(proof), Outcome.RECOVERED)
+            return True
+        walked = any(sign.here for sign in signs) or walked_on(last, self.watch)
+        visited = walk_away(incident, self.watch, lives_alone=False).someone_else
+        if walked and not visited and (around.can_ask or around.pets):
+            incident.since_s = now_s
+            self._ask(now_s, incident, incident.reasons[0], because("maybe_another"))
+            return True
+        return False
 
 
 def _lateness(incident: Incident) -> Reasons:

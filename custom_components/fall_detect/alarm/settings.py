@@ -5,6 +5,8 @@ from enum import StrEnum
 
 
 class Sensitivity(StrEnum):
+    """How sure a sensor must be for a fall to be suspected."""
+
     LOW = "low"
     NORMAL = "normal"
     HIGH = "high"
@@ -42,7 +44,38 @@ class Weights:
 
 
 @dataclass(frozen=True, slots=True)
+class Waits:
+    """The timers of a doubt, in seconds.
+
+    From a sensed fall, the longest confirm time, a question and an undelivered check add up to
+    less than five minutes.
+    """
+
+    watch_s: float = 90.0
+    """From a sensed fall to the question."""
+    slight_s: float = 180.0
+    """The same for an unsure blow."""
+    slight_unasked_s: float = 1200.0
+    """From an unsure blow to the check, where nothing can ask."""
+    empty_s: float = 1800.0
+    """The same for a room that seemed empty. It starts again while all sleep."""
+    question_s: float = 40.0
+    undelivered_s: float = 45.0
+    """From a check that has reached no carer to the alarm."""
+    check_s: float = 600.0
+    """From a check that has reached one to the alarm."""
+    belief_s: float = 600.0
+    """So long "I'm fine" is believed the first time, and twice as long the second."""
+    stirring_belief_s: float = 1800.0
+    """The same once something has walked, which may have been a pet or a visitor."""
+    reassure_s: float = 180.0
+    """Between the words to somebody who waits for help."""
+
+
+@dataclass(frozen=True, slots=True)
 class Settings:
+    """What a user chooses for a room. Times are in seconds."""
+
     confirm_s: float = 30.0
     reminder_s: float = 60.0
     resolve_s: float = 900.0
@@ -50,3 +83,4 @@ class Settings:
     sensitivity: Sensitivity = Sensitivity.NORMAL
     lives_alone: bool = False
     weights: Weights = Weights()
+    waits: Waits = Waits()

@@ -47,6 +47,8 @@ WALKING_GAP_S = 3.5
 
 @dataclass(frozen=True, slots=True)
 class Walk:
+    """What the steps after a fall show."""
+
     away_s: float | None = None
     """When the person had walked away."""
     someone_else: bool = False
@@ -76,6 +78,11 @@ def judge_steps(knocks: Sequence[Observation], spot_m: Point) -> Walk:
     if sum(away_s is None or at_s <= away_s for at_s in strays_s) >= 2:
         return Walk(someone_else=True)
     return Walk(away_s)
+
+
+def human_gait(steps: Sequence[Observation]) -> bool:
+    """Whether steps, in time order, come at a person's pace and surely enough to be no pet's."""
+    return _paced(steps) and fmean(step.confidence for step in steps) >= SURE_STEP
 
 
 def sustained_s(walking: Sequence[Observation]) -> float | None:
@@ -230,7 +237,7 @@ def _led_away_s(
         if not starts:
             continue
         walk = [step for step in steps if starts[-1].at_s <= step.at_s <= last.at_s + HOLD_S]
-        human = _paced(walk) and fmean(step.confidence for step in walk) >= SURE_STEP
+        human = human_gait(walk)
         after = [step for step in walk if step.at_s > last.at_s and step.trusted_m]
         onward_m = [*distances_m[end - 1 : end + 1], *(_distance_m(s, spot_m) for s in after)]
         # Somebody who comes in during a struggle seems to leap away from it, and then nears it.

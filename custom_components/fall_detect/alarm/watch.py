@@ -22,6 +22,7 @@ class Watch:
         self._movement: dict[str, Observation] = {}
 
     def set_sensors(self, now_s: float, sensors: Iterable[Sensor]) -> None:
+        """Note since when each has been healthy."""
         before, self.sensors = self.sensors, {sensor.id: sensor for sensor in sensors}
         for sensor in (*before.values(), *self.sensors.values()):
             if sensor.health in (Health.FAILED, Health.CALIBRATING):
@@ -38,6 +39,7 @@ class Watch:
         }
 
     def sensor(self, sensor_id: str) -> Sensor:
+        """One that is not known counts as unreachable."""
         return self.sensors.get(sensor_id) or Sensor(sensor_id, sensor_id, Health.UNREACHABLE)
 
     def witnesses(self, fall: Observation) -> list[Sensor]:
@@ -49,12 +51,15 @@ class Watch:
         ]
 
     def hear(self, said: Observation) -> None:
+        """Note that its sensor is not deaf."""
         self._heard_s[said.sensor] = said.at_s
 
     def lately_heard(self, sensor: Sensor, fall: Observation) -> bool:
+        """Whether it reported anything in the hours before the fall."""
         return self._heard_s.get(sensor.id, -math.inf) > fall.at_s - LATELY_S
 
     def add_movement(self, movement: Observation) -> None:
+        """Keep it, once however often it is delivered."""
         self._movement.setdefault(f"{movement.kind}/{movement.key}", movement)
 
     def forget_movement(self, before_s: float) -> bool:
@@ -68,8 +73,14 @@ class Watch:
         return overflowed
 
     def movement_after(self, fall: Observation) -> list[Observation]:
+        """In time order."""
         later = (m for m in self._movement.values() if m.at_s > fall.at_s and m.comparable(fall))
         return sorted(later, key=lambda movement: movement.at_s)
+
+    def movement_before(self, fall: Observation, span_s: float) -> list[Observation]:
+        """What moved in the `span_s` seconds up to it, in any order."""
+        near = (m for m in self._movement.values() if 0 <= fall.at_s - m.at_s <= span_s)
+        return [movement for movement in near if movement.comparable(fall)]
 
     def moved_at(self, sensor: Sensor, fall: Observation) -> bool:
         """Whether it reported motion as the body would have been going down."""
