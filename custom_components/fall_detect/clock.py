@@ -1,6 +1,6 @@
-"""A room's steady clock."""
+"""The steady clock of a room, or of the home."""
 
-from datetime import datetime
+from datetime import date, datetime
 from time import monotonic, time
 
 from homeassistant.util import dt as dt_util
@@ -32,6 +32,11 @@ class Clock:
         if abs((epoch_s := time() - self.now_s) - self._epoch_s) > 2:
             self._epoch_s = epoch_s
         return self._epoch_s
+
+    @property
+    def today(self) -> date:
+        """In the home's time zone."""
+        return dt_util.as_local(wall_time(time())).date()
 
     def wall(self, at_s: float) -> datetime:
         return wall_time(self.epoch_s + at_s)

@@ -1,4 +1,4 @@
-"""Pairs a discovered or typed-in node, and puts it in a new or an existing room."""
+"""Pairs a discovered or typed-in node, and puts it in a room. Or makes a room without one."""
 
 from collections.abc import Mapping
 from types import MappingProxyType
@@ -12,6 +12,7 @@ from homeassistant.config_entries import (
     ConfigSubentry,
     ConfigSubentryData,
     ConfigSubentryFlow,
+    OptionsFlow,
 )
 from homeassistant.const import CONF_HOST, CONF_PORT
 from homeassistant.core import callback
@@ -23,12 +24,18 @@ from homeassistant.helpers.selector import (
 )
 from homeassistant.helpers.service_info.zeroconf import ZeroconfServiceInfo
 
-from .const import DEFAULT_PORT, DOMAIN, SUBENTRY_NODE
+from .const import CONF_KEY, DEFAULT_PORT, DOMAIN, HOME_ID, SUBENTRY_CARER, SUBENTRY_NODE
+from .flows.carer import CarerFlow
+from .flows.home import HomeOptionsFlow
 from .flows.options import RoomOptionsFlow
-from .flows.pairing import KEY_SCHEMA, NODE_SCHEMA, NodeFlow, Paired, async_pair, find_node
+from .flows.pages import INPUTS, Values, button_only, own_entity
+from .flows.pairing import FIRST_SCHEMA, KEY_SCHEMA, NodeFlow, Paired, async_pair, find_node
+from .home.notice import NAME_LIMIT
+from .home.options import is_home, room_entries
 from .link import Address
 from .markdown import escaped
 from .room import ROOMS
+from .room.input_values import Role
 
 
 class FallDetectConfigFlow(ConfigFlow, domain=DOMAIN):
@@ -36,13 +43,15 @@ class FallDetectConfigFlow(ConfigFlow, domain=DOMAIN):
 
     _node: Paired
     _node_id: str
+    _name: str
+    _values: Values
     _announced: dict[str, Any]
 
     @staticmethod
     @callback
     @override
-    def async_get_options_flow(config_entry: ConfigEntry) -> RoomOptionsFlow:
-        return RoomOptionsFlow()
+    def async_get_options_flow(config_entry: ConfigEntry) -> OptionsFlow:
+        return HomeOptionsFlow() if is_home(config_entry) else RoomOptionsFlow()
 
     @classmethod
     @callback
@@ -50,16 +59,58 @@ class FallDetectConfigFlow(ConfigFlow, domain=DOMAIN):
     def async_get_supported_subentry_types(
         cls, config_entry: ConfigEntry
     ) -> dict[str, type[ConfigSubentryFlow]]:
-        return {SUBENTRY_NODE: NodeFlow}
+        return {SUBENTRY_CARER: CarerFlow} if is_home(config_entry) else {SUBENTRY_NODE: NodeFlow}
 
     @override
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
         errors: dict[str, str] = {}
-        if user_input and (node := await async_pair(self.hass, user_input, errors)):
-            self._node = node
-            return await self.async_step_room()
-        schema = self.add_suggested_values_to_schema(NODE_SCHEMA, user_input)
+        if user_input is not None:
+            given = {CONF_HOST: "", CONF_KEY: ""} | user_input
+            if not given[CONF_HOST].strip() and not given[CONF_KEY].strip():
+                return await self.async_step_inputs()
+            if not given[CONF_HOST].strip():
+                errors[CONF_HOST] = "no_host"
+            elif node := await async_pair(self.hass, given, errors):
+                self._node = node
+                return await self.async_step_room()
+        schema = self.add_suggested_values_to_schema(FIRST_SCHEMA, user_input)
         return self.async_show_form(step_id="user", data_schema=schema, errors=errors)
+
+    async def async_step_system(self, user_input: None = None) -> ConfigFlowResult:
+        """The whole home's entry, which the first room brings with it."""
+        await self.async_set_unique_id(f"{DOMAIN}_{HOME_ID}")
+        self._abort_if_unique_id_configured()
+        return self.async_create_entry(title="Whole home", data={HOME_ID: True})
+
+    async def async_step_inputs(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
+        """A room that has only other makers' sensors."""
+        errors, own = {}, None
+        if user_input is not None:
+            given = dict(user_input)
+            self._name = " ".join(given.pop("room").split())
+            if not 0 < len(self._name) <= NAME_LIMIT:
+                errors["room"] = "no_name"
+            elif any(r.title.casefold() == self._name.casefold() for r in room_entries(self.hass)):
+                errors["room"] = "room_exists"
+            elif not (given.get(Role.FALL) or given.get(Role.HELP)):
+                errors["base"] = "no_inputs"
+            elif own := own_entity(self.hass, given):
+                errors["base"] = "own_entity"
+            else:
+                self._values = Values(self.hass, given | {"button_only": button_only(given)})
+                return await self.async_step_values()
+        schema = probatio.Schema({probatio.Required("room"): TextSelector(), **INPUTS})
+        return self.async_show_form(
+            step_id="inputs",
+            data_schema=self.add_suggested_values_to_schema(schema, user_input),
+            errors=errors,
+            description_placeholders={"name": own or ""},
+        )
+
+    async def async_step_values(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
+        if form := self._values.take(user_input):
+            return self.async_show_form(**form)
+        return self.async_create_entry(title=self._name, data={}, options=self._values.options)
 
     @override
     async def async_step_zeroconf(self, discovery_info: ZeroconfServiceInfo) -> ConfigFlowResult:
@@ -99,10 +150,11 @@ class FallDetectConfigFlow(ConfigFlow, domain=DOMAIN):
     async def async_step_room(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
         if find_node(self.hass, self._node.node_id):
             return self.async_abort(reason="already_configured")
-        rooms = self._async_current_entries(include_ignore=False)
+        rooms = room_entries(self.hass)
         if user_input and (name := " ".join(user_input["room"].split())):
             same = (room for room in rooms if room.title.casefold() == name.casefold())
-            return await self._async_add(name, next(same, None))
+            if (known := next(same, None)) or len(name) <= NAME_LIMIT:
+                return await self._async_add(name, known)
         choice = SelectSelectorConfig(
             options=sorted(room.title for room in rooms),
             custom_value=True,

@@ -51,6 +51,6 @@ def _decode(kind: Any, value: object, name: str) -> Any:
                 if required or key in value
             }
         )
-    elif isinstance(kind, type) and issubclass(kind, Enum) and type(value) in (str, int):
+    elif isinstance(kind, type) and issubclass(kind, Enum) and isinstance(value, str | int):
         return kind(value)
     raise ValueError(f"{name} is missing or of the wrong type")

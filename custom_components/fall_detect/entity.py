@@ -1,22 +1,46 @@
-"""What the entities of rooms, nodes and sensors share."""
+"""What the entities of the home, rooms, nodes and sensors share."""
 
 from collections.abc import Callable, Iterable
 from typing import Any, override
 
+from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import entity_registry as er
-from homeassistant.helpers.device_registry import DeviceInfo
+from homeassistant.helpers.device_registry import DeviceEntryType, DeviceInfo
 from homeassistant.helpers.entity import Entity, EntityDescription
 from homeassistant.helpers.entity_platform import (
     AddConfigEntryEntitiesCallback,
     async_get_current_platform,
 )
 
-from .const import DOMAIN
+from .const import DOMAIN, HOME_ID
+from .home.runtime import Home
 from .link import Control, Hello, LinkError, SensorInfo, SensorStatus
 from .room import Room
 from .room.node import Node
+
+
+class HomeEntity(Entity):
+    _attr_has_entity_name = True
+    _attr_should_poll = False
+
+    def __init__(self, home: Home, entry: ConfigEntry, description: EntityDescription) -> None:
+        self.home = home
+        self.entity_description = description
+        self._attr_translation_key = description.key
+        self._attr_unique_id = f"{HOME_ID}_{description.key}"
+        self._attr_device_info = DeviceInfo(
+            identifiers={(DOMAIN, entry.entry_id)},
+            entry_type=DeviceEntryType.SERVICE,
+            manufacturer="Fall Detect",
+            model="Home",
+            name="Fall Detect",
+        )
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        self.async_on_remove(self.home.display.listen(self.async_write_ha_state))
 
 
 class RoomEntity(Entity):

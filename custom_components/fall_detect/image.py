@@ -89,6 +89,8 @@ def _note(room: Room) -> str:
     if (incident := room.alarm.incident) is None:
         if reason := room.alarm.unprotected(room.clock.now_s):
             return UNPROTECTED[reason]
+        if not room.supervision.heard:
+            return "nobody would be told"
         return "monitoring problem" if room.supervision.problems else ""
     when = dt_util.as_local(wall_time(incident.epoch_s + incident.at_s))
     what = {Cause.HELP: "call for help", Cause.INACTIVITY: "no movement"}.get(incident.cause)

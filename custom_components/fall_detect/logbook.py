@@ -16,6 +16,10 @@ HEADLINES = {
     Change.CLEARED: "was cleared as {outcome}",
     Change.IGNORED: "ignored a possible fall",
     Change.WOULD_ALARM: "would have raised the alarm, but is learning",
+    Change.WATCHED: "is watching a doubt",
+    Change.QUESTION: "asked whether the person is all right",
+    Change.CHECK: "asked a carer to look in",
+    Change.UPDATED: "has news of the alarm",
     Change.ANSWERED: "had a past incident marked as {outcome}",
 }
 

@@ -1,17 +1,22 @@
-"""Asks what really happened at a would-be alarm of the learning period."""
+"""The repairs that ask for something: an outcome, a confirmation, or leave to import carers."""
 
+from collections.abc import Callable
 from contextlib import suppress
+from types import MappingProxyType
 from typing import Any
 
 import probatio
 from homeassistant.components.repairs import ConfirmRepairFlow, RepairsFlow, RepairsFlowResult
+from homeassistant.config_entries import ConfigSubentry
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.selector import SelectSelector, SelectSelectorConfig
 
 from .alarm import Outcome
-from .const import DOMAIN
+from .const import DOMAIN, SUBENTRY_CARER
+from .home.options import home_entry
+from .home.runtime import HOME
 from .room import ROOMS
 from .services import ANSWERS
 
@@ -45,9 +50,52 @@ class AnswerFlow(RepairsFlow):
         return self.async_create_entry(data={})
 
 
+class ActingFlow(ConfirmRepairFlow):
+    def __init__(self, act: Callable[[], object]) -> None:
+        self._act = act
+
+    async def async_step_confirm(
+        self, user_input: dict[str, str] | None = None
+    ) -> RepairsFlowResult:
+        if user_input is not None:
+            self._act()
+            self.hass.data[HOME].writer.save()
+            self.hass.data[HOME].changed()
+        return await super().async_step_confirm(user_input)
+
+
+def _import_carers(hass: HomeAssistant) -> None:
+    """Each phone keeps its turn in the order."""
+    home, entry = hass.data[HOME], home_entry(hass)
+    phones = sorted(home.status.importable(home.options), key=lambda one: -(one.from_reminder or 0))
+    turns = sorted({phone.from_reminder or 0 for phone in phones})
+    for phone in {phone.key: phone for phone in phones}.values() if entry else ():
+        data = {
+            "channel": phone.channel.value,
+            "target": phone.target,
+            "place": turns.index(phone.from_reminder or 0) + 1,
+            "notes": phone.notes,
+        }
+        carer = ConfigSubentry(
+            data=MappingProxyType(data),
+            subentry_type=SUBENTRY_CARER,
+            title=home.post.name(phone),
+            unique_id=phone.key,
+        )
+        assert entry is not None
+        hass.config_entries.async_add_subentry(entry, carer)
+
+
 async def async_create_fix_flow(
     hass: HomeAssistant, issue_id: str, data: dict[str, Any] | None
 ) -> RepairsFlow:
+    home, subject = hass.data[HOME], (data or {}).get("subject", "")
     if data and issue_id.startswith("would_alarm"):
-        return AnswerFlow(data["entry_id"], data["subject"])
+        return AnswerFlow(data["entry_id"], subject)
+    if issue_id.startswith("removed/"):
+        return ActingFlow(lambda: home.record.removed.pop(subject, None))
+    if issue_id.startswith("action_failed/"):
+        return ActingFlow(home.actions.failures.clear)
+    if issue_id.startswith("import_carers/"):
+        return ActingFlow(lambda: _import_carers(hass))
     return ConfirmRepairFlow()

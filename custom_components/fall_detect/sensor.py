@@ -1,4 +1,4 @@
-"""A room's status, places and times, and each sensor's health and model."""
+"""The home's last sign of life, a room's status and places, and each sensor's health."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -15,8 +15,11 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .alarm import Point, Status
+from .alarm.routine import Measure
 from .clock import wall_time
-from .entity import NodeSensorEntity, RoomEntity, add_node_entities
+from .entity import HomeEntity, NodeSensorEntity, RoomEntity, add_node_entities
+from .home.options import is_home
+from .home.runtime import HOME
 from .room import Room, RoomEntry
 from .room.node import Node
 from .room.options import OUTSIDE_ZONES
@@ -34,15 +37,24 @@ class RoomSensorDescription(SensorEntityDescription):
 
 
 def _status_attributes(room: Room) -> dict[str, Any]:
-    incident = room.alarm.incident
+    incident, doubt = room.alarm.incident, room.alarm.state.doubt
     return {
+        "unheard": not room.supervision.heard,
+        "watching": doubt.reason if doubt else None,
+        "button_only": room.button_only,
         "not_monitoring": room.alarm.unprotected(room.clock.now_s),
-        **(summary(room.options, incident) if incident else {"incident_id": None}),
+        **(
+            summary(room.options, incident)
+            if incident
+            else {"incident_id": None, "stage": "watched" if doubt else None}
+        ),
     }
 
 
 def _recent(room: Room) -> dict[str, Any]:
-    latest = reversed(room.alarm.state.history[-RECENT_INCIDENTS:])
+    # A doubt that ended unasked would only push real falls out.
+    history = [one for one in room.alarm.state.history if one.surfaced or one.gravity]
+    latest = reversed(history[-RECENT_INCIDENTS:])
     return {"recent": [summary(room.options, incident) for incident in latest]}
 
 
@@ -94,6 +106,10 @@ ROOM_SENSORS = (
         value_fn=lambda room: _time(room.record.last_activity_wall_s),
     ),
 )
+LAST_UP = SensorEntityDescription(key="last_up", device_class=SensorDeviceClass.TIMESTAMP)
+NET = SensorEntityDescription(
+    key="net", device_class=SensorDeviceClass.ENUM, options=["off", "blind", "wide", "learnt"]
+)
 HEALTH = SensorEntityDescription(
     key="health",
     device_class=SensorDeviceClass.ENUM,
@@ -111,9 +127,42 @@ async def async_setup_entry(
             yield SensorHealth(room, node, info, HEALTH)
             yield SensorModel(room, node, info, MODEL)
 
+    if is_home(entry):
+        home = hass.data[HOME]
+        async_add_entities([LastUp(home, entry, LAST_UP), Net(home, entry, NET)])
+        return
     room = entry.runtime_data
     async_add_entities(RoomSensor(room, description) for description in ROOM_SENSORS)
     add_node_entities(room, async_add_entities, build)
+
+
+class LastUp(HomeEntity, SensorEntity):
+    @property
+    @override
+    def native_value(self) -> datetime | None:
+        up_s = self.home.record.household.last_up_s
+        return None if up_s is None else self.home.clock.wall(up_s)
+
+
+class Net(HomeEntity, SensorEntity):
+    """The net under missed falls, and its limits."""
+
+    _unrecorded_attributes = frozenset({f"{measure}_minutes" for measure in Measure})
+
+    @property
+    @override
+    def native_value(self) -> str:
+        net = self.home.household.net
+        if not net.running:
+            return "blind" if self.home.options.net else "off"
+        return "learnt" if self.home.record.household.net.routine.knows(Measure.STILL) else "wide"
+
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, Any]:
+        net = self.home.household.net
+        limits = {f"{measure}_minutes": round(s / 60) for measure, s in net.limits_s().items()}
+        return {**limits, "blind_rooms": list(net.sight.blind)}
 
 
 class RoomSensor(RoomEntity, SensorEntity):

@@ -16,10 +16,17 @@ from homeassistant.core import (
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import config_validation as cv
 
-from .alarm import Outcome, RoomAlarm, Transition
+from .alarm import Outcome, RoomAlarm, Stage, Transition, because
 from .alarm.machine import LONGEST_LEARNING_S, LONGEST_SNOOZE_S
+from .alarm.reasons import verbatim
 from .const import DOMAIN
+from .home.away import set_away
+from .home.blueprint_calls import async_notify, call_carers, speak
+from .home.notice import Urgency
+from .home.overview import overview
+from .home.runtime import HOME
 from .home.targets import targeted_entry_ids
+from .home.voice import BY as VOICE
 from .room import ROOMS, Room
 from .room.payload import details
 
@@ -42,7 +49,8 @@ def _named(data: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _raise_alarm(alarm: RoomAlarm, data: Mapping[str, Any], now_s: float) -> list[Transition]:
-    reason = data.get("reason") or f"{data['by'] or 'Somebody'} called for help."
+    called = because("called", name=data["by"]) if data["by"] else because("somebody_called")
+    reason = verbatim(data["reason"]) if data.get("reason") else called
     named = data.get("incident_id")
     incident = alarm.incident
     if incident and incident.id == named and incident.cause == "drill":
@@ -50,12 +58,18 @@ def _raise_alarm(alarm: RoomAlarm, data: Mapping[str, Any], now_s: float) -> lis
     return alarm.call_for_help(now_s, reason, by=data["by"])
 
 
+def _cancel(alarm: RoomAlarm, data: Mapping[str, Any], now_s: float) -> list[Transition]:
+    """What is said aloud may be said from the floor, so the room goes on watching."""
+    asking = alarm.incident and alarm.incident.stage in (Stage.SUSPECTED, Stage.QUESTION)
+    return (alarm.fine if asking and data["by"] == VOICE else alarm.cancel)(now_s, **_named(data))
+
+
 ROOM: dict[Any, Any] = {**cv.TARGET_SERVICE_FIELDS, probatio.Optional("entry_id"): cv.string}
 BY: dict[Any, Any] = {probatio.Optional("by"): _text(100)}
 INCIDENT: dict[Any, Any] = {**BY, probatio.Optional("incident_id"): cv.string}
 
 ACTIONS: dict[str, tuple[dict[Any, Any], Action]] = {
-    "cancel": (INCIDENT, lambda alarm, data, now_s: alarm.cancel(now_s, **_named(data))),
+    "cancel": (INCIDENT, _cancel),
     "acknowledge": (INCIDENT, lambda alarm, data, now_s: alarm.acknowledge(now_s, **_named(data))),
     "resolve": (
         {**INCIDENT, probatio.Optional("outcome", default="helped"): probatio.In(ANSWERS)},
@@ -74,8 +88,86 @@ ACTIONS: dict[str, tuple[dict[Any, Any], Action]] = {
 }
 
 
+_TEXTS = probatio.All(cv.ensure_list, [cv.string])
+_COUNT = probatio.All(probatio.Coerce(int), probatio.Range(min=0))
+_EVENT = probatio.Schema(
+    {probatio.Required(key): object for key in ("incident_id", "entry_id", "type", "stage")},
+    extra=probatio.ALLOW_EXTRA,
+)
+_BUTTON = {probatio.Required("id"): cv.string, probatio.Required("title"): cv.string}
+
+
+def _optional(**fields: tuple[Any, Any]) -> dict[Any, Any]:
+    return {probatio.Optional(key, default=one[0]): one[1] for key, one in fields.items()}
+
+
+HOME_ACTIONS: dict[str, tuple[dict[Any, Any], Callable[[ServiceCall], Any], SupportsResponse]] = {
+    "get_rooms": (
+        {},
+        lambda call: overview(call.hass, call.hass.data[HOME]),
+        SupportsResponse.ONLY,
+    ),
+    "set_away": (
+        {probatio.Optional("until"): cv.date, probatio.Optional("start"): cv.date},
+        lambda call: set_away(call.hass.data[HOME], call.data.get("until"), call.data.get("start")),
+        SupportsResponse.NONE,
+    ),
+    "call_carers": (
+        {
+            probatio.Required("incident"): _EVENT,
+            **_optional(
+                first_phones=(list, _TEXTS),
+                second_phones=(list, _TEXTS),
+                second_from=(2, _COUNT),
+                third_phones=(list, _TEXTS),
+                third_from=(5, _COUNT),
+                quiet_notices=(True, cv.boolean),
+                automation=("", cv.string),
+                actions_from=(0, _COUNT),
+                actions_repeat=(True, cv.boolean),
+            ),
+        },
+        lambda call: call_carers(call.hass.data[HOME], call.data),
+        SupportsResponse.OPTIONAL,
+    ),
+    "speak": (
+        {
+            probatio.Required("incident"): _EVENT,
+            **_optional(
+                satellite=("", cv.string),
+                speakers=(list, _TEXTS),
+                voice=("", cv.string),
+                sentences=(dict, dict),
+                fine_phrases=(list, _TEXTS),
+                help_phrases=(list, _TEXTS),
+            ),
+        },
+        lambda call: speak(call.hass.data[HOME], call.data),
+        SupportsResponse.NONE,
+    ),
+}
+NOTIFY = {
+    probatio.Required("phones"): _TEXTS,
+    probatio.Required("title"): cv.string,
+    probatio.Required("message"): cv.string,
+    probatio.Optional("tag"): cv.string,
+    **_optional(
+        backup_phones=(list, _TEXTS),
+        urgency=("normal", probatio.In([urgency.value for urgency in Urgency])),
+        buttons=(list, probatio.All([_BUTTON], probatio.Length(max=3))),
+    ),
+}
+
+
+async def _async_notify(call: ServiceCall) -> None:
+    await async_notify(call.hass.data[HOME], call.data)
+
+
 @callback
 def async_setup_services(hass: HomeAssistant) -> None:
+    hass.services.async_register(DOMAIN, "notify", _async_notify, probatio.Schema(NOTIFY))
+    for name, (fields, act, response) in HOME_ACTIONS.items():
+        hass.services.async_register(DOMAIN, name, callback(act), probatio.Schema(fields), response)
     for name, (fields, _) in ACTIONS.items():
         hass.services.async_register(DOMAIN, name, _async_act, probatio.Schema({**ROOM, **fields}))
     limit = probatio.All(probatio.Coerce(int), probatio.Range(min=1))
@@ -125,7 +217,7 @@ def _get_incidents(call: ServiceCall) -> ServiceResponse:
     found = [
         (room, incident)
         for room in _targeted(call) or _loaded(call)
-        for incident in (*room.alarm.state.history, room.alarm.incident)
+        for incident in (*room.alarm.state.history, room.alarm.state.doubt, room.alarm.incident)
         if incident and call.data.get("incident_id", incident.id) == incident.id
     ]
     # By age, since the wall clock may have jumped between two of them.

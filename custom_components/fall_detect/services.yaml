@@ -122,3 +122,65 @@ notify:
       example: '[{"id": "OPEN", "title": "Open the door"}]'
       selector:
         object:
+set_away:
+  fields:
+    until:
+      selector:
+        date:
+    start:
+      selector:
+        date:
+call_carers:
+  fields:
+    incident: &incident
+      required: true
+      example: "{{ trigger.event.data }}"
+      selector:
+        object:
+    first_phones:
+      selector: *phones
+    second_phones:
+      selector: *phones
+    second_from: &reminder
+      selector:
+        number:
+          min: 0
+          max: 60
+          mode: box
+    third_phones:
+      selector: *phones
+    third_from: *reminder
+    quiet_notices: &flag
+      selector:
+        boolean:
+    automation:
+      selector:
+        entity:
+          domain: automation
+    actions_from: *reminder
+    actions_repeat: *flag
+speak:
+  fields:
+    incident: *incident
+    satellite:
+      selector:
+        entity:
+          domain: assist_satellite
+    speakers:
+      selector:
+        entity:
+          domain: media_player
+          multiple: true
+    voice:
+      selector:
+        entity:
+          domain: tts
+    sentences:
+      example: '{"question": "Are you all right?", "alarm": "I am calling for help."}'
+      selector:
+        object:
+    fine_phrases: &phrases
+      selector:
+        text:
+          multiple: true
+    help_phrases: *phrases

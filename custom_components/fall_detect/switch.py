@@ -1,7 +1,8 @@
-"""Snooze, the learning period, "lives alone", and the switches that sensors declare."""
+"""Away, snooze, the learning period, "lives alone", and the switches that sensors declare."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Any, override
 
 from homeassistant.components.switch import SwitchEntity, SwitchEntityDescription
@@ -11,7 +12,10 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .alarm import RoomAlarm
 from .alarm.incident import Span
-from .entity import ControlEntity, RoomEntity, add_node_entities
+from .entity import ControlEntity, HomeEntity, RoomEntity, add_node_entities
+from .home.away import SWITCHED_DAYS, set_away
+from .home.options import is_home
+from .home.runtime import HOME
 from .room import RoomEntry
 from .room.node import Node
 
@@ -42,6 +46,7 @@ PERIODS = (
         set_fn=RoomAlarm.learn,
     ),
 )
+AWAY = SwitchEntityDescription(key="away", entity_category=EntityCategory.CONFIG)
 LIVES_ALONE = SwitchEntityDescription(key="lives_alone", entity_category=EntityCategory.CONFIG)
 CONTROL = SwitchEntityDescription(key="control", entity_category=EntityCategory.CONFIG)
 
@@ -55,9 +60,28 @@ async def async_setup_entry(
                 if control.kind == "switch":
                     yield ControlSwitch(room, node, info, control, CONTROL)
 
+    if is_home(entry):
+        async_add_entities([Away(hass.data[HOME], entry, AWAY)])
+        return
     room = entry.runtime_data
     async_add_entities([*(Period(room, one) for one in PERIODS), LivesAlone(room, LIVES_ALONE)])
     add_node_entities(room, async_add_entities, build)
+
+
+class Away(HomeEntity, SwitchEntity):
+    @property
+    @override
+    def is_on(self) -> bool:
+        return self.home.away
+
+    @override
+    async def async_turn_on(self, **kwargs: Any) -> None:
+        if not self.is_on:
+            set_away(self.home, self.home.clock.today + timedelta(days=SWITCHED_DAYS))
+
+    @override
+    async def async_turn_off(self, **kwargs: Any) -> None:
+        set_away(self.home, None)
 
 
 class Period(RoomEntity, SwitchEntity):

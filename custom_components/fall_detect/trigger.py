@@ -15,7 +15,7 @@ from homeassistant.helpers.trigger import (
 from homeassistant.helpers.typing import ConfigType
 
 from .alarm import Change
-from .const import EVENT_INCIDENT, EVENT_MONITORING
+from .const import EVENT_INCIDENT, EVENT_MONITORING, EVENT_PROTECTION
 from .home.targets import targeted_entry_ids
 
 SCHEMA = probatio.Schema(
@@ -49,8 +49,9 @@ class RoomTrigger(Trigger):
             if event.data.get("type") != self.type:
                 return
             entry_ids = targeted_entry_ids(self._hass, self._target)
-            if entry_ids is None or event.data["entry_id"] in entry_ids:
-                run_action({"event": event}, f"{self.type} in {event.data['room']}", event.context)
+            if entry_ids is None or event.data.get("entry_id") in entry_ids:
+                where = event.data.get("room", "the home")
+                run_action({"event": event}, f"{self.type} in {where}", event.context)
 
         return self._hass.bus.async_listen(self.event, heard)
 
@@ -63,6 +64,7 @@ TRIGGERS = {
     **{change.value: _trigger(EVENT_INCIDENT, change.value) for change in Change},
     "monitoring_problem": _trigger(EVENT_MONITORING, "problem"),
     "monitoring_restored": _trigger(EVENT_MONITORING, "restored"),
+    "protection_changed": _trigger(EVENT_PROTECTION, "changed"),
 }
 
 

@@ -22,3 +22,13 @@ monitoring_problem:
   target: *room
 monitoring_restored:
   target: *room
+watched:
+  target: *room
+question:
+  target: *room
+check:
+  target: *room
+updated:
+  target: *room
+protection_changed:
+  fields: {}

@@ -23,14 +23,16 @@ def test_agreement_shortens_the_wait():
     )
 
 
-def test_sound_needs_agreement_and_says_why_it_was_dropped():
+def test_sound_needs_agreement_and_is_followed_up_without_it():
     room = Room(SPEAKER, MIC)
     room.fall(at=None, sensor="mic", confidence=0.99)
     room.wait(60)
-    assert room.changes == ["ignored"]
+    assert (room.status, room.changes) == ("clear", ["watched"])
     assert room.last.reason == (
         "Mic sensed a fall (99%). It needs agreement, and Speaker sensed no fall."
     )
+    room.wait(90)
+    assert room.changes == ["watched", "check", "alarm"]
 
 
 @pytest.mark.parametrize(("apart_s", "status"), [(1, "alarm"), (6, "clear")])
@@ -80,11 +82,13 @@ def test_what_follows_decides_a_disputed_fall(walking, status):
     room.wait(31)
     assert room.status == status
     if status == "clear":
-        assert room.last.outcome == "unconfirmed"
+        assert room.changes == ["suspected", "watched"]
         assert room.last.reason == (
-            "Speaker sensed a fall (70%). It was dropped because Floor sensed no fall. "
+            "Speaker sensed a fall (70%). It is in doubt, because Floor sensed no fall. "
             "Somebody walked about afterwards."
         )
+        room.wait(100)
+        assert room.changes == ["suspected", "watched", "check", "alarm"]
 
 
 @pytest.mark.parametrize(("floor", "status"), [(None, "alarm"), (0.4, "alarm"), (0.02, "clear")])

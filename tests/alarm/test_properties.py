@@ -14,6 +14,7 @@ from custom_components.fall_detect.alarm import (
     Outcome,
     RefusedError,
     Sensitivity,
+    Waits,
 )
 from custom_components.fall_detect.alarm.walk import HOLD_S
 from tests.alarm.stage import AWAY, FLOOR, MIC, SPEAKER, SPOT, Room
@@ -133,9 +134,10 @@ class Household(RuleBasedStateMachine):
             since_s = self.first_seen_s.setdefault(incident.id, room.now_s)
             latest_s = {
                 "suspected": since_s + CONFIRM_S + HOLD_S,
+                "check": incident.log[-1].at_s + Waits().undelivered_s,
                 "alarm": room.now_s + 60,
                 "acknowledged": room.now_s + 900,
-            }[incident.status]
+            }[incident.stage]
             assert room.now_s < room.alarm.due_s <= latest_s + 1e-6
 
     @invariant()

@@ -6,7 +6,7 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.template import Template
 from homeassistant.setup import async_setup_component
 from markdown_it import MarkdownIt
-from pytest_homeassistant_custom_component.common import async_capture_events
+from pytest_homeassistant_custom_component.common import async_capture_events, async_mock_service
 
 from tests.integration.home import STATUS, until
 
@@ -59,7 +59,22 @@ async def page(hass, home, hass_ws_client):
     return Page(home, await hass_ws_client(hass))
 
 
-async def test_it_offers_the_buttons_that_apply_now(home, page, node, entry):
+@pytest.fixture
+async def carer(hass, home, entry):
+    async_mock_service(hass, "notify", "sms")
+    await home.add_carer("<b>Carer</b>", "notify.sms", "notify")
+
+
+async def test_it_is_green_only_while_somebody_would_be_told(hass, home, page, entry, carer):
+    assert "On call: &lt;b&gt;Carer&lt;/b&gt;." in await page.html()
+    assert (await page.html()).count('alert-type="success"') == 2
+    hass.services.async_remove("notify", "sms")
+    await home.skip(5)
+    assert 'alert-type="success"' not in await page.html()
+    assert "Nobody would be told of an alarm in Living room." in await page.html()
+
+
+async def test_it_offers_the_buttons_that_apply_now(home, page, node, entry, carer):
     assert ("All clear" in await page.html(), await page.names()) == (True, [])
     await node.fall()
     await home.becomes("suspected")
@@ -75,7 +90,7 @@ async def test_it_offers_the_buttons_that_apply_now(home, page, node, entry):
     assert 'title="Drill. Possible fall"' in await page.html()
 
 
-async def test_a_room_that_is_not_watched_never_looks_clear(hass, home, page, node, entry):
+async def test_a_room_that_is_not_watched_never_looks_clear(hass, home, page, node, entry, carer):
     await page.tap("Snooze 1 hour", "tile")
     assert "The room is snoozed." in await page.html()
     await page.tap("End the snooze", "tile")

@@ -47,6 +47,19 @@ async def test_a_fall_goes_from_suspected_to_resolved(home, node, entry):
         "sounded": True,
         "go_first": "Living room",
         "also_felt_in": [],
+        "stage": "alarm",
+        "anywhere": False,
+        "reason_code": "not_recovered",
+        "reasons": [
+            {
+                "code": "sensed",
+                "args": {},
+                "parts": [
+                    {"code": "a_fall", "args": {"sensor": "Floor", "percent": "97"}, "parts": []}
+                ],
+            },
+            {"code": "nobody_walked", "args": {}, "parts": []},
+        ],
     }
     assert home.attributes("event.living_room_fall_incident")["event_type"] == "alarm"
 

@@ -1,15 +1,11 @@
-"""Other integrations' sensors, and the inactivity alarm."""
-
-import time
+"""Other integrations' sensors."""
 
 import pytest
-from homeassistant.util import dt as dt_util
 
-from tests.integration.home import PROBLEM, until
+from tests.integration.home import PROBLEM
 
 RADAR, PENDANT, MOTION = "binary_sensor.radar", "event.pendant", "binary_sensor.motion"
 EARLY, LATER = "2026-01-01T10:00:00.000+00:00", "2026-01-01T11:00:00.000+00:00"
-HOUR_S = 3600
 
 
 @pytest.fixture
@@ -70,48 +66,3 @@ async def test_what_happened_during_a_reload_counts(hass, home, entry, set_state
     await home.connected(entry)
     await home.skip(31)
     assert home.state() == "alarm"
-
-
-async def watch_from(home, entry, hour, **options):
-    now = dt_util.as_local(dt_util.utc_from_timestamp(time.time() + home.skipped_s))
-    home.wall_jump_s = (now.replace(hour=hour, minute=30) - now).total_seconds()
-    await home.configure(entry, "inactivity", inactivity_hours=3, **options)
-
-
-async def hours_pass(home, hours):
-    for _ in range(hours):
-        await home.skip(HOUR_S)
-
-
-async def test_waking_hours_without_movement_sound_the_alarm(home, entry):
-    await watch_from(home, entry, 19)
-    await hours_pass(home, 6)
-    await home.crash(entry)
-    await home.connected(entry)
-    await hours_pass(home, 6)
-    assert home.state() == "clear"
-    await hours_pass(home, 1)
-    assert (home.state(), home.events[0]["cause"]) == ("alarm", "inactivity")
-
-
-async def test_movement_in_any_room_starts_the_count_again(home, entry, set_state):
-    other = await home.new_node("Other")
-    await home.pair(other, "Hall")
-    await watch_from(home, entry, 9)
-    await hours_pass(home, 2)
-    await other.send(other.observation("walking"))
-    await until(lambda: home.state("sensor.hall_last_activity") != "unknown")
-    await hours_pass(home, 2)
-    await set_state(MOTION, "on")
-    await hours_pass(home, 2)
-    assert home.state() == "clear"
-    await hours_pass(home, 1)
-    assert home.state() == "alarm"
-
-
-@pytest.mark.parametrize(("where", "status"), [("not_home", "clear"), ("unknown", "alarm")])
-async def test_only_a_known_absence_stops_the_count(hass, home, entry, where, status):
-    hass.states.async_set("person.resident", where)
-    await watch_from(home, entry, 9, residents=["person.resident"])
-    await hours_pass(home, 4)
-    assert home.state() == status

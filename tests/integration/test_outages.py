@@ -135,7 +135,7 @@ async def test_a_jump_of_the_wall_clock_moves_no_deadline(home, node, entry, jum
     await node.fall()
     await home.becomes("suspected")
     await home.call("snooze", minutes=10)
-    home.wall_jump_s = jump_s
+    home.wall_jump_s += jump_s
     await home.skip(60)
     assert (home.state(), home.state("switch.living_room_snooze")) == ("suspected", "on")
     await home.skip(600)
@@ -146,7 +146,7 @@ async def test_a_jump_of_the_wall_clock_moves_no_deadline(home, node, entry, jum
 async def test_a_jump_during_a_restart_loses_no_deadline(home, node, entry, jump_s):
     await node.fall()
     await until(lambda: node.acks)
-    home.wall_jump_s = jump_s
+    home.wall_jump_s += jump_s
     await home.crash(entry)
     await home.skip(31)
     assert home.types == ["suspected", "alarm"]

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 from xml.etree import ElementTree
 
+import pytest
 import yaml
 from homeassistant.components.image import async_get_image
 from homeassistant.core import Event
@@ -16,6 +17,7 @@ from pytest_homeassistant_custom_component.components.diagnostics import (
 )
 
 from custom_components.fall_detect import logbook
+from custom_components.fall_detect.alarm.reasons import ENGLISH
 from custom_components.fall_detect.link import LinkError
 from custom_components.fall_detect.services import ACTIONS
 from custom_components.fall_detect.trigger import TRIGGERS
@@ -113,7 +115,7 @@ async def test_every_action_and_trigger_is_described(hass, entry):
         )
         assert set(action["fields"]) == set(accepted)
     described = await trigger.async_get_all_descriptions(hass)
-    assert all(described[f"{DOMAIN}.{name}"] for name in TRIGGERS)
+    assert all(described[f"{DOMAIN}.{name}"] is not None for name in TRIGGERS)
     assert set(TRIGGERS) == set(words["triggers"]) == set(icons["triggers"])
 
 
@@ -131,3 +133,21 @@ def test_each_quality_rule_that_is_not_done_says_why():
     rules = yaml.safe_load((FOLDER / "quality_scale.yaml").read_text())["rules"]
     assert len(rules) == 54
     assert all(rule == "done" or rule["comment"] for rule in rules.values())
+
+
+@pytest.mark.parametrize("language", ["de", "fr", "es"])
+def test_every_sentence_has_its_translation(language):
+    def common(language):
+        return json.loads((FOLDER / f"translations/{language}.json").read_text())["common"]
+
+    def blanks(sentences):
+        return {code: set(re.findall(r"{\w+}", text)) for code, text in sentences.items()}
+
+    assert blanks(common(language)) == blanks(ENGLISH | common("en"))
+
+
+def test_every_sentence_in_the_code_is_known():
+    known = ENGLISH | json.loads((FOLDER / "translations/en.json").read_text())["common"]
+    source = "".join(path.read_text() for path in FOLDER.rglob("*.py"))
+    codes = set(re.findall(r'because\(\s*"(\w+)"', source))
+    assert (len(codes) > 50, codes - known.keys()) == (True, set())

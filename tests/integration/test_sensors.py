@@ -106,6 +106,7 @@ async def test_the_learning_period_asks_about_would_be_alarms(hass, home, node, 
     await home.call("cancel")
     await home.call("turn_off", "switch", entity_id=LEARNING)
     assert home.state() == "clear"
+    await home.configure(entry, "inactivity", net=False)
     await home.call("learn", days=14)
     await home.skip(14 * 86400)
     assert (home.state(), home.state(LEARNING)) == ("clear", "off")

@@ -6,7 +6,7 @@ blueprint:
     door for that carer.
 
 
-    It tells nobody, so use **Call for help** too.
+    It tells nobody, so the home needs carers too.
   domain: automation
   homeassistant:
     min_version: 2026.10.0

@@ -1,11 +1,11 @@
 blueprint:
   name: "Fall Detect: Monitoring has stopped"
   description: >-
-    Tells a carer when a sensor or node has been in trouble for a minute, whether the room is still
-    watched, and again when all is back. Trouble that lasts is mentioned once a day.
+    Tells these phones when a sensor has been in trouble for a minute, when something holds alarms
+    back, and when all is back. What lasts is mentioned once a day.
 
 
-    Home Assistant cannot report its own failure. For that, use **Still watching**.
+    Carers who get notes are told anyway, and only once. Use this for other phones, or to be woken.
   domain: automation
   homeassistant:
     min_version: 2026.10.0
@@ -59,6 +59,8 @@ triggers:
       device_id: !input rooms
   - trigger: fall_detect.monitoring_restored
     target: *rooms
+  - trigger: fall_detect.protection_changed
+    id: protection
   - trigger: time
     id: daily
     at: !input reminder_time
@@ -68,20 +70,39 @@ variables:
   ring: !input ring
 
 actions:
+  - if: "{{ trigger.id == 'protection' }}"
+    then:
+      - condition: template
+        value_template: >-
+          {{ rooms | length == 0 or trigger.event.data.device_ids | length == 0
+            or trigger.event.data.device_ids | select('in', rooms) | list | length > 0 }}
+      - variables:
+          title: "{{ trigger.event.data.title }}"
+          message: "{{ trigger.event.data.reason }}"
+      - parallel:
+          - action: fall_detect.notify
+            data:
+              phones: !input phones
+              title: "{{ title }}"
+              message: "{{ message }}"
+              urgency: "{{ trigger.event.data.urgency }}"
+              tag: fall_detect_protection
+          - sequence: !input extra_actions
+      - stop: The whole home's news has been told
   - if: "{{ trigger.id == 'daily' }}"
     then:
       - action: fall_detect.get_rooms
         response_variable: home
   - repeat:
       for_each: >-
-        {{ home.rooms | selectattr('reasons') | list if trigger.id == 'daily' else [trigger.event.data] }}
+        {{ home.rooms | selectattr('reason') | list if trigger.id == 'daily' else [trigger.event.data] }}
       sequence:
         - condition: template
           value_template: "{{ rooms | length == 0 or repeat.item.device_id in rooms }}"
         - variables:
             room: "{{ repeat.item }}"
             title: >-
-              {% if not room.reasons %}{{ 'Monitoring is back' if room.monitoring else 'The sensors are back' }}
+              {% if not room.reasons and trigger.id != 'daily' %}{{ 'Monitoring is back' if room.monitoring else 'The sensors are back' }}
               {%- elif room.monitoring %}A sensor needs attention
               {%- else %}Monitoring has stopped{% endif %}: {{ room.room }}
             message: >-

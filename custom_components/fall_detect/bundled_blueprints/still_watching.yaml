@@ -1,12 +1,12 @@
 blueprint:
   name: "Fall Detect: Still watching"
   description: >-
-    A Home Assistant that has lost its power or its internet cannot say so. While every room is
-    monitored, this runs an action of yours at intervals. Let that action call an outside service
-    which alerts you when the calls stop.
+    While a fall would reach a person, this runs an action of yours at intervals. It can also send
+    the daily message to phones that are no carers.
 
 
-    It can also send an all-is-well each day, whose absence tells you the same.
+    For a dead-man service that only needs its address fetched, use the settings of Whole home
+    instead.
   domain: automation
   homeassistant:
     min_version: 2026.10.0
@@ -26,8 +26,8 @@ blueprint:
       selector:
         time:
     heartbeat:
-      name: Do this while every room is monitored
-      description: A snoozed, learning or calibrating room is not monitored, so it stops then too.
+      name: Do this while a fall would reach a person
+      description: It also stops while anything holds alarms back, such as a snooze.
       default: []
       selector:
         action:
@@ -62,30 +62,13 @@ actions:
   - if: "{{ trigger.id == 'heartbeat' }}"
     then:
       - condition: template
-        value_template: "{{ home.rooms | length > 0 and home.rooms | rejectattr('monitoring') | list == [] }}"
+        value_template: "{{ home.protected }}"
       - sequence: !input heartbeat
     else:
-      - variables:
-          troubles: >-
-            {% set found = namespace(lines=[] if home.rooms else ['No room is set up.']) %}
-            {% for room in home.rooms %}
-              {% set open = room.status in ['suspected', 'alarm', 'acknowledged'] %}
-              {% if open or room.reasons or not room.monitoring %}
-                {% set what = 'has an open incident' if open
-                  else 'has a sensor in trouble' if room.monitoring else 'is not monitored' %}
-                {% set found.lines = found.lines + [(room.room ~ ' ' ~ what ~ '. ' ~ room.reason) | trim] %}
-              {% endif %}
-              {% if room.unheard %}
-                {% set found.lines = found.lines + ['Nobody would be told of an alarm in ' ~ room.room ~ '.'] %}
-              {% endif %}
-            {% endfor %}
-            {{ found.lines }}
       - action: fall_detect.notify
         data:
           phones: !input phones
-          title: "{{ 'Fall Detect needs attention' if troubles else 'Fall Detect is still watching' }}"
-          message: >-
-            {% if troubles %}Not all is well. {{ troubles | join(' ') }}
-            {% else %}All is well in {{ home.rooms | map(attribute='room') | join(', ') }}.{% endif %}
-          urgency: "{{ 'normal' if troubles else 'quiet' }}"
+          title: "{{ home.daily.title }}"
+          message: "{{ home.daily.message }}"
+          urgency: "{{ home.daily.urgency }}"
           tag: fall_detect_still_watching

@@ -4,29 +4,23 @@ from typing import Any
 
 import probatio
 from homeassistant.config_entries import ConfigFlowResult
-from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import selector
 
-from ..alarm import Sensitivity
-from ..const import DOMAIN
+from ..alarm import RoomKind, Sensitivity
+from ..home.membership import room_kind
 from ..room.options import CONFIRM_RANGE_S, Options
 from .calibration import CalibrationSteps
-from .fields import METRES, number
+from .fields import METRES, choice, entities, number, with_defaults
+from .home import NetPage
+from .pages import INPUTS, button_only
 from .walk_test import WalkTestSteps
 
 DEFAULTS = Options()
 EDGES = ("x_from_m", "x_to_m", "y_from_m", "y_to_m")
 
 
-def _entities(*domains: str) -> selector.EntitySelector:
-    return selector.EntitySelector({"domain": list(domains), "multiple": True})
-
-
-def _with_defaults(**fields: Any) -> dict[Any, Any]:
-    return {probatio.Required(key, default=getattr(DEFAULTS, key)): fields[key] for key in fields}
-
-
-ALARM = _with_defaults(
+ALARM = with_defaults(
+    DEFAULTS,
     confirm_s=number(*CONFIRM_RANGE_S, "s"),
     sensitivity=selector.SelectSelector(
         {"options": [level.value for level in Sensitivity], "translation_key": "sensitivity"}
@@ -50,27 +44,26 @@ LAYOUT = {
         }
     ),
 }
-INPUTS = {
-    probatio.Optional(key): _entities("binary_sensor", "event", "input_boolean")
-    for key in ("fall_inputs", "help_inputs", "activity_inputs")
-}
-INACTIVITY = {
-    **_with_defaults(
-        inactivity_hours=number(0, 24, "h", 0.5),
-        wake_time=selector.TimeSelector(),
-        bed_time=selector.TimeSelector(),
-    ),
-    probatio.Optional("residents"): _entities(
-        "person", "device_tracker", "binary_sensor", "input_boolean"
-    ),
+PLACE = {
+    probatio.Required("kind"): choice("kind", *(kind.value for kind in RoomKind)),
+    probatio.Optional("satellite"): selector.EntitySelector({"domain": "assist_satellite"}),
+    probatio.Optional("speakers"): entities("media_player"),
 }
 
 
-class RoomOptionsFlow(CalibrationSteps, WalkTestSteps):
+class RoomOptionsFlow(CalibrationSteps, WalkTestSteps, NetPage):
     async def async_step_init(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
         return self.async_show_menu(
             step_id="init",
-            menu_options=["alarm", "layout", "inputs", "inactivity", "calibrate", "walk_test"],
+            menu_options=[
+                "alarm",
+                "layout",
+                "place",
+                "inputs",
+                "inactivity",
+                "calibrate",
+                "walk_test",
+            ],
         )
 
     async def async_step_alarm(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
@@ -88,39 +81,13 @@ class RoomOptionsFlow(CalibrationSteps, WalkTestSteps):
         return self._page("layout", LAYOUT, user_input)
 
     async def async_step_inputs(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
-        own = er.async_get(self.hass)
-        for entity_ids in (user_input or {}).values():
-            for entity in filter(None, map(own.async_get, entity_ids)):
-                if entity.platform == DOMAIN:
-                    return self._page("inputs", INPUTS, user_input, "own_entity", entity.entity_id)
-        return self._page("inputs", INPUTS, user_input)
+        alone = button_only(user_input or {}) and not self.config_entry.subentries
+        return await self._async_inputs("inputs", INPUTS, user_input, button_only=alone)
 
-    async def async_step_inactivity(
-        self, user_input: dict[str, Any] | None = None
-    ) -> ConfigFlowResult:
-        return self._page("inactivity", INACTIVITY, user_input)
-
-    def _page(
-        self,
-        step_id: str,
-        fields: dict[Any, Any],
-        given: dict[str, Any] | None,
-        error: str | None = None,
-        culprit: str = "",
-    ) -> ConfigFlowResult:
-        options = self.config_entry.options
-        if given is not None and error is None:
-            on_page = {str(field) for field in fields}
-            kept = {key: value for key, value in options.items() if key not in on_page}
-            return self.async_create_entry(data=kept | given)
-        return self.async_show_form(
-            step_id=step_id,
-            data_schema=self.add_suggested_values_to_schema(
-                probatio.Schema(fields), options if given is None else given
-            ),
-            errors={"base": error} if error else None,
-            description_placeholders={"name": culprit},
-        )
+    async def async_step_place(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
+        entry = self.config_entry
+        shown = {"kind": room_kind(None, entry.title).value, **entry.options}
+        return self._page("place", PLACE, user_input, shown=shown)
 
 
 def _tidy(zone: dict[str, Any]) -> dict[str, Any]:

@@ -29,6 +29,13 @@ ADDRESS_FIELDS = {
 }
 KEY_SCHEMA = probatio.Schema({probatio.Required(CONF_KEY): KEY})
 NODE_SCHEMA = probatio.Schema({**ADDRESS_FIELDS, probatio.Required(CONF_KEY): KEY})
+FIRST_SCHEMA = probatio.Schema(
+    {
+        probatio.Optional(CONF_HOST): TextSelector(),
+        probatio.Required(CONF_PORT, default=DEFAULT_PORT): cv.port,
+        probatio.Optional(CONF_KEY): KEY,
+    }
+)
 CHANGE_SCHEMA = probatio.Schema({**ADDRESS_FIELDS, probatio.Optional(CONF_KEY): KEY})
 
 

@@ -1,73 +1,60 @@
-"""The action `get_rooms`: whether each room is watched, including one that failed to start."""
+"""The answer of the action `get_rooms`: how the home stands, rooms that do not run included."""
 
 from typing import Any
 
-import probatio
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import (
-    HomeAssistant,
-    ServiceCall,
-    ServiceResponse,
-    SupportsResponse,
-    callback,
-)
+from homeassistant.core import HomeAssistant
 from homeassistant.helpers import device_registry as dr
-from homeassistant.helpers import issue_registry as ir
 
-from ..alarm import Status
+from ..alarm import Status, because
 from ..const import DOMAIN
-from ..room import ROOMS
+from .options import room_entries
+from .runtime import Home
 
-HELD_BACK = {
-    "snoozed": "It is snoozed.",
-    "learning": "It is in its learning period.",
-    "calibrating": "A sensor is being calibrated.",
-}
+HELD_BACK = ("snoozed", "learning", "calibrating")
 
 
-@callback
-def async_setup_overview(hass: HomeAssistant) -> None:
-    hass.services.async_register(
-        DOMAIN, "get_rooms", _get_rooms, probatio.Schema({}), SupportsResponse.ONLY
-    )
+def overview(hass: HomeAssistant, home: Home) -> dict[str, Any]:
+    home.refresh()
+    gaps, say = home.status.gaps, home.words.say
+    daily = home.bulletin.daily(home.rooms.values(), gaps, home.status.flaws)
+    up_s = home.record.household.last_up_s
+    return {
+        "rooms": [_describe(hass, home, entry) for entry in room_entries(hass)],
+        "protected": not gaps,
+        "reasons": [gap.code for gap in gaps],
+        "reason": say(reason for gap in gaps for reason in gap.reasons),
+        "last_up": None if up_s is None else home.clock.wall(up_s).isoformat(),
+        "daily": {
+            "title": say(daily.title),
+            "message": say(daily.message),
+            "urgency": daily.urgency.value,
+        },
+    }
 
 
-@callback
-def room_entries(hass: HomeAssistant) -> list[ConfigEntry]:
-    """Those that ought to run, by name."""
-    entries = hass.config_entries.async_entries(
-        DOMAIN, include_ignore=False, include_disabled=False
-    )
-    return sorted(entries, key=lambda entry: entry.title.casefold())
-
-
-@callback
-def _get_rooms(call: ServiceCall) -> ServiceResponse:
-    return {"rooms": [_describe(call.hass, entry) for entry in room_entries(call.hass)]}
-
-
-def _describe(hass: HomeAssistant, entry: ConfigEntry) -> dict[str, Any]:
+def _describe(hass: HomeAssistant, home: Home, entry: ConfigEntry) -> dict[str, Any]:
     device = dr.async_get(hass).async_get_device_by_identifier(
         (DOMAIN, entry.entry_id), entry.entry_id
     )
-    unheard = ir.async_get(hass).async_get_issue(DOMAIN, f"nobody_listens_{entry.entry_id}")
+    gaps = [gap for gap in home.status.gaps if gap.subject == entry.entry_id]
     named = {
         "room": entry.title,
         "entry_id": entry.entry_id,
         "device_id": device and device.id,
-        "unheard": bool(unheard and unheard.active and not unheard.dismissed_version),
+        "unheard": any(gap.code == "unheard" for gap in gaps),
     }
-    if (room := hass.data[ROOMS].get(entry.entry_id)) is None:
+    if (room := home.rooms.get(entry.entry_id)) is None:
         return named | {
             "status": Status.NOT_MONITORING.value,
             "monitoring": False,
-            "reasons": ["not_running"],
-            "reason": "It has not started. See Settings > Devices & services.",
+            "reasons": [gaps[0].code],
+            "reason": home.words.say([because(f"gap_{gaps[0].code}")]),
         }
-    unprotected = room.alarm.unprotected(room.clock.now_s)
+    held = home.words.say(gap.reasons[-1] for gap in gaps if gap.code in HELD_BACK)
     return named | {
         "status": room.status.value,
-        "monitoring": unprotected is None,
+        "monitoring": room.alarm.unprotected(room.clock.now_s) is None,
         "reasons": [problem.reason for problem in room.supervision.problems],
-        "reason": f"{HELD_BACK.get(unprotected or '', '')} {room.supervision.detail}".strip(),
+        "reason": f"{held} {room.supervision.detail}".strip(),
     }

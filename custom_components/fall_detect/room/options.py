@@ -1,11 +1,12 @@
 """A room's options, as the user gave them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-from ..alarm import Point, Sensitivity, Settings
+from ..alarm import Point, RoomKind, Sensitivity, Settings
 from ..decode import decode
+from .input_values import Role
 
 OUTSIDE_ZONES = "outside_zones"
 CONFIRM_RANGE_S = (5, 180)
@@ -41,18 +42,23 @@ class Options:
     fall_inputs: tuple[str, ...] = ()
     help_inputs: tuple[str, ...] = ()
     activity_inputs: tuple[str, ...] = ()
+    input_values: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """The states or event types that count, for each input for which they were chosen."""
+    button_only: bool = False
+    """The room was set up with help buttons and no fall sensor."""
+    kind: RoomKind | None = None
+    satellite: str = ""
+    speakers: tuple[str, ...] = ()
     inactivity_hours: float = 0
-    wake_time: str = "08:00:00"
-    bed_time: str = "22:00:00"
-    residents: tuple[str, ...] = ()
+    """From when this was a room's setting. The net's incidents still open in such a room."""
 
     @classmethod
     def read(cls, options: Mapping[str, Any]) -> Options:
         return decode(cls, dict(options))
 
     @property
-    def inputs(self) -> list[str]:
-        return sorted({*self.fall_inputs, *self.help_inputs, *self.activity_inputs})
+    def inputs(self) -> dict[Role, tuple[str, ...]]:
+        return {role: getattr(self, role) for role in Role}
 
     @property
     def settings(self) -> Settings:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from ..alarm import Cause, Incident, Point, Transition
+from ..alarm import Cause, Change, Incident, Point, Reason, Transition
 from ..alarm.rooms import Felt, felt, search_order
 from ..clock import wall_time
 from .options import Options
@@ -34,6 +34,8 @@ def summary(options: Options, incident: Incident) -> dict[str, Any]:
         "acknowledged_by": incident.acknowledged_by,
         "outcome": incident.outcome.value if incident.outcome else None,
         "late_s": round(incident.late_s),
+        "stage": incident.stage.value,
+        "anywhere": incident.anywhere,
         "time_exact": all(fall.exact for fall in incident.falls[:1]),
     }
 
@@ -54,7 +56,9 @@ def incident_event(
         **summary(options, incident),
         "status": incident.status.value,
         "by": transition.by,
-        "sounded": any(entry.change == "alarm" for entry in incident.log),
+        "reason_code": str(transition.code),
+        "reasons": [_coded(reason) for reason in incident.reasons],
+        "sounded": incident.reached(Change.ALARM),
         "go_first": order[0],
         "also_felt_in": [name for name in order if name != room.room],
     }
@@ -84,10 +88,15 @@ def details(room: Identity, options: Options, incident: Incident) -> dict[str, A
                 "time": _time(incident, entry.at_s),
                 "by": entry.by,
                 "reason": entry.reason,
+                "reason_code": str(entry.code),
             }
             for entry in incident.log
         ],
     }
+
+
+def _coded(reason: Reason) -> dict[str, Any]:
+    return {"code": reason.code, "args": dict(reason.args), "parts": [*map(_coded, reason.parts)]}
 
 
 def _time(incident: Incident, at_s: float) -> str:

@@ -19,6 +19,12 @@ class Label:
 
 
 @dataclass(slots=True)
+class InputRecord:
+    input_states: dict[str, str] = field(default_factory=dict)
+    on_since_s: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(slots=True)
 class Record(Timed):
     alarm: State = field(default_factory=State)
     hellos: dict[str, Hello] = field(default_factory=dict)
@@ -26,6 +32,11 @@ class Record(Timed):
     labels: list[Label] = field(default_factory=list)
     input_states: dict[str, str] = field(default_factory=dict)
     last_activity_wall_s: float | None = None
-    idle_s: float = 0.0
+    on_since_s: dict[str, float] = field(default_factory=dict)
+    """For each input that is on."""
+    heard_s: dict[str, float] = field(default_factory=dict)
+    """When each of the nodes' sensors last reported anything."""
+    walkers: list[str] = field(default_factory=list)
+    """The sensors that have ever reported steps or walking."""
     announced: str | None = None
     """The last monitoring problem that was announced, until its end has been."""

@@ -3,23 +3,25 @@
 import asyncio
 from collections.abc import Sequence
 from datetime import datetime, timedelta
-from typing import Protocol
+from functools import partial
+from typing import Any, Protocol
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP
-from homeassistant.core import Context, Event, HomeAssistant, callback
+from homeassistant.core import Context, Event, HomeAssistant, State, callback
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.event import async_track_time_interval
 from homeassistant.helpers.start import async_at_started
 from homeassistant.util.hass_dict import HassKey
 
-from ..alarm import Observation, RoomAlarm, Status, Transition
+from ..alarm import Kind, Observation, RoomAlarm, Status, Transition, because
 from ..alarm.rooms import Felt
 from ..clock import Clock
 from ..const import DOMAIN, EVENT_INCIDENT
 from .activity import Activity
 from .display import Display
 from .driver import Action, Driver
+from .input_values import Role
 from .inputs import Inputs
 from .issues import Issues
 from .labels import Labels
@@ -27,7 +29,7 @@ from .node import Node
 from .options import Options
 from .payload import Identity, incident_event
 from .problems import find_problems
-from .record import Record
+from .record import InputRecord, Record
 from .storage import Storage
 from .supervision import Supervision
 from .writer import Receipt, Writer
@@ -39,14 +41,24 @@ ROOMS: HassKey[dict[str, Room]] = HassKey(DOMAIN)
 TICK_S = 5.0
 REPLAY_WAIT_S = 5.0
 """After a start, deadlines wait this long for nodes to replay a recovery."""
+CLOCK_SET_S = 3600.0
+INPUT_CONFIDENCE = 0.95
+"""Another maker's sensor gives no probability. This is enough that no other can veto it."""
 
 
 class HomeSide(Protocol):
-    """What a room asks of the home."""
+    """What a room asks of the home, and tells it."""
 
-    def is_heard(self, room: Identity) -> bool: ...
+    @property
+    def away(self) -> bool: ...
     def felt_elsewhere(self, entry_id: str) -> list[Felt | None]: ...
-    def on_tick(self, entry_id: str) -> None: ...
+    def on_ready(self, entry_id: str, *, lost: bool, older: bool) -> None: ...
+    def on_observations(self, entry_id: str, observations: Sequence[Observation]) -> None: ...
+    def on_motion(self, entry_id: str, name: str) -> None: ...
+    def on_applied(self, entry_id: str) -> None: ...
+    def on_transition(
+        self, entry_id: str, transition: Transition, event: dict[str, Any]
+    ) -> None: ...
 
 
 class Room:
@@ -101,18 +113,18 @@ class Room:
         ]
         self.inputs = Inputs(
             hass,
-            alarm,
             clock,
-            record.input_states,
-            act=self.driver.act,
-            on_observations=self._observe,
+            InputRecord(record.input_states, record.on_since_s),
+            on_fire=self._fired,
             on_change=self._sensors_changed,
             save=save,
         )
         self.supervision = Supervision(hass, self.identity, alarm, clock, record, save)
         self._labels = Labels(hass, entry, self.nodes, record.labels, save)
         self._issues = Issues(hass, entry, self.nodes, storage, record.alarm)
-        self._storage = storage
+        self._storage, self._epoch_s = storage, clock.epoch_s
+        if record.wall_s is not None:
+            alarm.restarted(clock.now_s)
         self._started_s: float | None = None
         """When automations were listening."""
         self._links: list[asyncio.Task[None]] = []
@@ -123,9 +135,16 @@ class Room:
     def status(self) -> Status:
         return self.alarm.status(self.clock.now_s)
 
+    @property
+    def button_only(self) -> bool:
+        return self.options.button_only and not self.nodes and not self.options.fall_inputs
+
     @callback
     def start(self) -> None:
         hass, entry = self.hass, self.entry
+        self.writer.save()
+        # A node may have been added while the platforms were loading.
+        self.follow_entry()
         self._links = [
             entry.async_create_background_task(hass, node.link.run(), f"{DOMAIN} link")
             for node in self.nodes
@@ -157,9 +176,7 @@ class Room:
             return
         self.options = Options.read(entry.options)
         self.alarm.settings = self.options.settings
-        if self._started_s is not None:
-            self.inputs.start(self.options)
-        self._sensors_changed()
+        self.inputs.start(self.options.inputs, self.options.input_values)
 
     async def async_act(self, action: Action, context: Context | None = None) -> None:
         """Run one of the alarm's actions, and return once it is stored."""
@@ -167,16 +184,52 @@ class Room:
         await self.writer.async_flush()
 
     @callback
+    def set_heard(self, *, listened: bool, heard: bool) -> None:
+        if (listened, heard) != (self.supervision.listened, self.supervision.heard):
+            self.supervision.listened, self.supervision.heard = listened, heard
+            self._tick()
+
+    def event(self, transition: Transition) -> dict[str, Any]:
+        elsewhere = self._home.felt_elsewhere(self.entry.entry_id)
+        return incident_event(self.identity, self.options, transition, self.clock.now_s, elsewhere)
+
+    @callback
     def _sensors_changed(self) -> None:
-        sensors = [sensor for node in self.nodes for sensor in node.sensors()]
-        self.alarm.set_sensors(self.clock.now_s, [*sensors, *self.inputs.sensors(self.options)])
         self._tick(anyway=True)
+
+    def _read_sensors(self, now_s: float) -> None:
+        own = [sensor for node in self.nodes for sensor in node.sensors()]
+        sensors = [*own, *self.inputs.sensors(Role.HELP if self.button_only else Role.FALL)]
+        self.alarm.set_sensors(now_s, sensors)
+        heard_s = {} if self._home.away else self.record.heard_s
+        self.record.heard_s = {sensor.id: heard_s.get(sensor.id, now_s) for sensor in own}
+        if (lying := self.inputs.lying()) != self.alarm.state.lying:
+            self.driver.apply(partial(self.alarm.set_lying, sensor_name=lying))
 
     @callback
     def _observe(self, observations: Sequence[Observation], store: bool) -> None:
-        for observation in observations:
-            self.activity.add(observation)
+        record = self.record
+        for said in observations:
+            self.activity.add(said)
+            record.heard_s[said.sensor] = self.clock.now_s
+            if said.kind in (Kind.STEP, Kind.WALKING) and said.sensor not in record.walkers:
+                record.walkers.append(said.sensor)
+        self._home.on_observations(self.entry.entry_id, observations)
         self.driver.observe(observations, store=store)
+
+    @callback
+    def _fired(self, role: Role, state: State) -> None:
+        """Straight to the alarm, even while the room is starting: nothing would replay it."""
+        alarm, now_s = self.alarm, self.clock.now_s
+        if role is Role.HELP:
+            why = because("called", name=state.name)
+            self.driver.act(partial(alarm.call_for_help, reason=why), state.context)
+        elif role is Role.FALL:
+            fall = Observation(state.entity_id, Kind.FALL, now_s, INPUT_CONFIDENCE)
+            self.driver.act(partial(alarm.observe, observations=[fall]), state.context)
+        else:
+            self._observe([Observation(state.entity_id, Kind.MOTION, now_s)], False)
+            self._home.on_motion(self.entry.entry_id, state.name)
 
     def _receipts(self) -> list[Receipt]:
         return [node.receipt() for node in self.nodes if self.driver.ready]
@@ -184,35 +237,36 @@ class Room:
     @callback
     def _started(self, _: HomeAssistant) -> None:
         self._started_s = self.clock.now_s
-        self.inputs.start(self.options)
         self._sensors_changed()
 
     @callback
     def _interval(self, _: datetime) -> None:
-        # Only here, where a fault in reading people's automations cannot reach a link or a timer.
-        try:
-            self.supervision.heard = self._home.is_heard(self.identity)
-        finally:
-            self._tick()
+        self._tick()
 
     @callback
     def _tick(self, *, anyway: bool = False) -> None:
-        driver, now_s = self.driver, self.clock.now_s
+        driver, now_s, storage = self.driver, self.clock.now_s, self._storage
         if driver.stopped:
             return
+        self._read_sensors(now_s)
         running_s = None if self._started_s is None else now_s - self._started_s
         replayed = all(node.tried for node in self.nodes)
         if running_s is not None and not driver.ready and (replayed or running_s >= REPLAY_WAIT_S):
             driver.release()
+            self._home.on_ready(self.entry.entry_id, lost=storage.lost, older=storage.older)
+        # A clock that is put forward soon after a start was behind during the restart.
+        jump_s, self._epoch_s = self.clock.epoch_s - self._epoch_s, self.clock.epoch_s
+        if jump_s > 0 and (running_s or 0) < CLOCK_SET_S:
+            self.alarm.shorten_holds(jump_s)
         if driver.ready:
             driver.apply(self.alarm.advance)
-            self._home.on_tick(self.entry.entry_id)
             self._labels.send()
         sensors = self.alarm.watch.sensors.values()
-        problems = find_problems(self.nodes, sensors, self.inputs, self.options, self._storage)
+        silent_s = {sensor: now_s - at_s for sensor, at_s in self.record.heard_s.items()}
+        problems = find_problems(self.nodes, sensors, self.inputs, storage, silent_s)
         self.supervision.tick(now_s, tuple(problems), running_s)
         if running_s is not None:
-            self._issues.update(now_s, running_s, heard=self.supervision.heard)
+            self._issues.update(now_s, running_s, heard=self.supervision.listened)
         self.writer.tick(now_s)
         self._show(anyway=anyway)
 
@@ -223,11 +277,12 @@ class Room:
         if store:
             self.writer.save()
         self._show(anyway=store)
+        self._home.on_applied(self.entry.entry_id)
 
     @callback
     def _publish(self, transition: Transition, context: Context | None) -> None:
-        elsewhere = self._home.felt_elsewhere(self.entry.entry_id)
-        event = incident_event(self.identity, self.options, transition, self.clock.now_s, elsewhere)
+        event = self.event(transition)
+        self._home.on_transition(self.entry.entry_id, transition, event)
         self.hass.bus.async_fire(EVENT_INCIDENT, event, context=context)
 
     def _show(self, *, anyway: bool) -> None:
@@ -240,5 +295,6 @@ class Room:
             state.learning.covers(now_s),
             supervision.problems,
             supervision.settling,
+            supervision.heard,
         )
         self.display.show(summary, anyway=anyway or moved)

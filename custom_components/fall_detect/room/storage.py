@@ -19,6 +19,8 @@ from ..const import DOMAIN, LOGGER
 from ..decode import decode
 
 VERSION = 1
+MINOR_VERSION = 2
+"""It rises when fields are added. Those of an older file take their defaults."""
 
 
 @dataclass(slots=True)
@@ -38,9 +40,13 @@ class Storage[R: Timed]:
         self.failing = False
         self.set_aside: str | None = None
         """Where a damaged file was put."""
+        self.lost = False
+        self.older = False
+        """The file was of the first minor version."""
 
-    async def async_load(self) -> R:
-        return await self._hass.async_add_executor_job(self._load)
+    async def async_load(self, *, expected: bool = False) -> R:
+        """`expected` says that a file has been written before."""
+        return await self._hass.async_add_executor_job(self._load, expected)
 
     async def async_save(self, current: Callable[[], R]) -> bool:
         """True once everything up to this call is on disk. Calls that pile up share one write."""
@@ -49,7 +55,9 @@ class Storage[R: Timed]:
         async with self._lock:
             if self._written < wanted:
                 covered = self._wanted
-                data = orjson.dumps({"version": VERSION, "data": current()})
+                data = orjson.dumps(
+                    {"version": VERSION, "minor_version": MINOR_VERSION, "data": current()}
+                )
                 try:
                     await self._hass.async_add_executor_job(self._write, data)
                 except (OSError, WriteError) as error:
@@ -67,15 +75,18 @@ class Storage[R: Timed]:
         self._path.parent.mkdir(exist_ok=True)
         write_utf8_file_atomic(str(self._path), data, private=True, mode="wb")
 
-    def _load(self) -> R:
+    def _load(self, expected: bool) -> R:
         try:
             stored = orjson.loads(self._path.read_bytes())
             if not isinstance(stored, dict) or stored.get("version") != VERSION:
                 raise ValueError(f"it is not of version {VERSION}")
+            self.older = "minor_version" not in stored
             return decode(self._kind, stored.get("data"))
         except FileNotFoundError:
+            self.lost = expected
             return self._kind()
         except (OSError, ValueError) as error:
+            self.lost = True
             aside = self._path.with_name(f"{self._path.name}.damaged-{uuid4().hex[:8]}")
             LOGGER.error("Cannot read %s: %s. Starting afresh", self._path, error)
             try:

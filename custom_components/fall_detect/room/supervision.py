@@ -21,6 +21,7 @@ RESTORED_AFTER_S = 20.0
 class Problem:
     reason: str
     detail: str
+    subject: str = ""
 
 
 class Supervision:
@@ -38,8 +39,8 @@ class Supervision:
         self._since_s = self._ticked_s = clock.now_s
         self._trouble_s = 0.0
         self.problems: tuple[Problem, ...] = ()
-        self.heard = True
-        """Some automation listens to the alarm."""
+        self.listened = self.heard = False
+        """A carer or an automation would be told of an alarm; or else something outside."""
         self.settling = True
         """It is too early to say that the problems are any."""
 

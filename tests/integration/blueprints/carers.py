@@ -15,6 +15,8 @@ class Phone:
         self.pushes = []
         self.stuck = None
         """An event for which the push service waits before it answers."""
+        self.refusal = None
+        """A status with which the push service refuses, or "cut" for a lost connection."""
 
     @property
     def titles(self):
@@ -61,6 +63,11 @@ class Carers:
     async def _push(self, request):
         push = await request.json()
         phone = self._phones[int(push["push_token"])]
+        if phone.refusal == "cut":
+            request.transport.abort()
+            return web.Response()
+        if phone.refusal:
+            return web.json_response({"errorMessage": "Refused"}, status=phone.refusal)
         if phone.stuck:
             await phone.stuck.wait()
         phone.pushes.append(push)
@@ -74,8 +81,10 @@ class Carers:
                 f"person.carer_{token}", "home", {"user_id": user.id, "friendly_name": person}
             )
         refresh = await hass.auth.async_create_refresh_token(user, CLIENT_ID)
-        client = await self._hass_client(hass.auth.async_create_access_token(refresh))
+        access = hass.auth.async_create_access_token(refresh)
+        client = await self._hass_client(access)
         phone = Phone(hass, client)
+        phone.token = access
         phone.stuck = asyncio.Event() if stuck else None
         self._phones.append(phone)
         cloud = {"push_token": token, "push_url": self._url}

@@ -2,10 +2,8 @@ import logging
 
 import pytest
 from homeassistant.setup import async_setup_component
-from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.fall_detect.home import blueprint_install
-from tests.integration.blueprints.carers import Carers
 from tests.integration.home import DOMAIN
 from tests.needs import ROOT
 
@@ -47,25 +45,17 @@ async def automate(hass, home, caplog, expected_errors):
 
 
 @pytest.fixture
-async def carers(hass, home, hass_client):
-    assert await async_setup_component(hass, "mobile_app", {})
-    await hass.async_block_till_done()
-    carers = Carers(hass, hass_client)
-    await carers.start()
-    yield carers
-    await carers.stop()
+async def blueprints(hass, home):
+    """Makes one automation from each of several blueprints."""
 
-
-@pytest.fixture
-def radar_room(hass, home):
-    """Adds a room with a radar and no node, whose link would not survive a leap in time."""
-
-    async def add(name, radar="binary_sensor.radar"):
-        hass.states.async_set(radar, "off", {"friendly_name": "Radar"})
-        entry = MockConfigEntry(domain=DOMAIN, title=name, options={"fall_inputs": [radar]})
-        entry.add_to_hass(hass)
-        assert await hass.config_entries.async_setup(entry.entry_id)
+    async def make(**uses):
+        config = [
+            {"alias": name, "use_blueprint": {"path": f"{DOMAIN}/{name}.yaml", "input": inputs}}
+            for name, inputs in uses.items()
+        ]
+        assert await async_setup_component(hass, "automation", {"automation": config})
         await hass.async_block_till_done()
-        return entry
+        assert all(home.state(f"automation.{name}") == "on" for name in uses)
 
-    return add
+    yield make
+    await home.call("turn_off", "automation", entity_id="all")

@@ -1,6 +1,7 @@
 """What the person says, or does not say, after a suspected fall."""
 
 import asyncio
+import re
 from datetime import timedelta
 from urllib.parse import unquote_plus
 
@@ -147,3 +148,21 @@ async def test_speakers_that_can_only_announce_do_that(hass, home, node, listen,
     assert call.data["entity_id"] == ["media_player.radio"]
     assert ANNOUNCEMENT in unquote_plus(call.data["media_content_id"])
     assert home.state() == "suspected"
+
+
+async def test_no_scrap_of_the_question_cancels_the_alarm(home, node, listen):
+    """The person is silent throughout."""
+    satellite = await listen()
+    await fall(home, node)
+    question = satellite.asked[0]
+    await home.call("resolve")
+    cancelled_by = []
+    for scrap in filter(str.strip, re.split(r'[."?]', question)):
+        await home.skip(60)
+        satellite.answers[:] = [scrap]
+        await fall(home, node)
+        if home.state() == "clear":
+            cancelled_by.append(scrap)
+        else:
+            await home.call("resolve")
+    assert not cancelled_by

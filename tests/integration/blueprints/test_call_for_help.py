@@ -49,10 +49,11 @@ async def test_nobody_answers(home, node, entry, tiers):
     assert iphone["message"].endswith("Floor sensed a fall (97%). Nobody walked away.")
     assert android["message"].endswith("Nobody has answered yet (reminder 2).")
     assert iphone["data"]["push"]["sound"] == {"name": "default", "critical": 1, "volume": 1.0}
-    loud = {"channel": "alarm_stream", "priority": "high", "ttl": 0}
+    loud = {"channel": "alarm_stream", "priority": "high", "ttl": 900_000}
     assert android["data"].items() >= loud.items()
     action = f"FALL_DETECT:on_my_way:{incident['incident_id']}:{tiers.first.id}"
-    assert iphone["data"]["actions"] == [{"action": action, "title": "I'm on my way"}]
+    button = {"action": action, "title": "I'm on my way", "authenticationRequired": True}
+    assert iphone["data"]["actions"][0] == button
 
 
 @pytest.mark.parametrize(
@@ -145,7 +146,7 @@ async def test_one_tap_never_ends_an_alarm_that_has_sounded_again(home, node, ti
     await phone.tap("False alarm", question)
     assert home.state() == "alarm"
     assert phone.last["message"].startswith("The alarm is still sounding.")
-    assert list(phone.buttons()) == ["I'm on my way"]
+    assert list(phone.buttons()) == ["I'm on my way", "I can't come"]
 
 
 async def test_a_carer_who_answers_too_late_is_told_who_did(home, node, tiers):
@@ -193,7 +194,7 @@ async def test_two_phones_of_one_name_are_both_told(home, entry, carers, automat
     await automate("call_for_help", first_phones=[phone.id for phone in phones])
     await home.call("raise_alarm")
     await until(lambda: all(phone.pushes for phone in phones))
-    assert home.issues["phone_unreachable"].translation_placeholders == {"phone": "iPhone"}
+    assert [phone.last["data"]["push"]["sound"]["critical"] for phone in phones] == [1, 1]
 
 
 async def test_a_fall_without_an_alarm_sends_a_quiet_notice(home, node, tiers):

@@ -1,6 +1,7 @@
 """The blueprints come with the integration."""
 
 import shutil
+import subprocess
 
 import pytest
 from homeassistant.components.automation.helpers import async_get_blueprints
@@ -9,6 +10,7 @@ from homeassistant.setup import async_setup_component
 from pytest_homeassistant_custom_component.common import async_mock_service
 
 from custom_components.fall_detect.home import blueprint_install
+from tests.needs import ROOT, program
 
 
 @pytest.fixture
@@ -52,3 +54,20 @@ async def test_a_folder_that_cannot_be_written_stops_no_alarm(home, node, instal
     await home.pair(node)
     await home.sound_alarm(node)
     assert "Could not install the blueprints" in caplog.text
+
+
+async def test_an_update_before_the_first_room_renews_the_blueprints(hass, home, monkeypatch):
+    """The installer ran twice before the integration was ever set up. Nobody edited anything."""
+    clone, name = home.folder / "clone", "blueprints/automation/fall_detect/call_for_help.yaml"
+    for part in ("script", "blueprints", "custom_components"):
+        shutil.copytree(ROOT / part, clone / part, symlinks=True)
+    shutil.copy(ROOT / "hacs.json", clone)
+    (home.folder / "configuration.yaml").touch()
+    install = [program("bash"), clone / "script/install-integration", home.folder]
+    await hass.async_add_executor_job(subprocess.check_call, install)
+    (clone / name).write_text((clone / name).read_text() + "# A later release\n")
+    await hass.async_add_executor_job(subprocess.check_call, install)
+    bundled = home.folder / "custom_components/fall_detect/bundled_blueprints"
+    monkeypatch.setattr(blueprint_install, "BUNDLED", bundled)
+    await blueprint_install.async_install_blueprints(hass)
+    assert (home.folder / name).read_text().endswith("# A later release\n")

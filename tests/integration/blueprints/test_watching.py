@@ -1,31 +1,21 @@
 """The blueprints "Monitoring has stopped" and "Still watching"."""
 
-from datetime import timedelta
 from itertools import count
 
 from homeassistant.helpers import issue_registry as ir
-from homeassistant.util import dt as dt_util
 from pytest_homeassistant_custom_component.common import (
     async_capture_events,
-    async_fire_time_changed,
 )
 
+from tests.integration.home import later, let_pass
+
 HEALTH = "sensor.pi_floor_health"
-
-
-async def let_pass(hass, **span):
-    async_fire_time_changed(hass, dt_util.utcnow() + timedelta(**span))
-    await hass.async_block_till_done(wait_background_tasks=True)
-
-
-def far_from_now():
-    return f"{dt_util.now() + timedelta(hours=12):%H:%M:%S}"
 
 
 async def test_a_carer_hears_of_trouble_and_of_its_end(hass, home, node, entry, carers, automate):
     phone, texts = await carers.phone("Phone"), async_capture_events(hass, "sms")
     sms = [{"event": "sms", "event_data": {"text": "{{ title }}"}}]
-    inputs = {"ring": True, "extra_actions": sms, "reminder_time": far_from_now()}
+    inputs = {"ring": True, "extra_actions": sms, "reminder_time": later()}
     await automate("monitoring_stopped", phones=["gone", phone.id], **inputs)
     await node.set_health("floor", "failed", "flat", "The signal is flat.")
     await home.becomes("failed", HEALTH)
@@ -53,7 +43,7 @@ async def test_lasting_trouble_is_mentioned_each_day(hass, home, radar_room, car
     await radar_room("Hall")
     await radar_room("Kitchen", "binary_sensor.other")
     phone = await carers.phone("Phone")
-    await automate("monitoring_stopped", phones=[phone.id], reminder_time=far_from_now())
+    await automate("monitoring_stopped", phones=[phone.id], reminder_time=later())
     hass.states.async_set("binary_sensor.radar", "unavailable")
     await hass.async_block_till_done()
     await home.skip(61)
@@ -62,10 +52,11 @@ async def test_lasting_trouble_is_mentioned_each_day(hass, home, radar_room, car
     assert phone.last["data"]["push"] == {"interruption-level": "time-sensitive"}
 
 
-async def test_the_sign_of_life_needs_every_room(hass, home, radar_room, automate):
+async def test_the_sign_of_life_needs_every_room(hass, home, radar_room, carers, automate):
     hall, kitchen = await radar_room("Hall"), await radar_room("Kitchen", "binary_sensor.other")
     calls = async_capture_events(hass, "alive")
-    await automate("still_watching", heartbeat=[{"event": "alive"}], daily_time=far_from_now())
+    await home.add_carer("Carer", (await carers.phone("Phone")).id)
+    await automate("still_watching", heartbeat=[{"event": "alive"}], daily_time=later())
 
     minutes = count(6, 6)
 
@@ -94,7 +85,8 @@ async def test_the_sign_of_life_needs_every_room(hass, home, radar_room, automat
 async def test_all_is_well_is_said_only_when_it_is(hass, home, radar_room, carers, automate):
     hall, kitchen = await radar_room("Hall"), await radar_room("Kitchen", "binary_sensor.other")
     phone = await carers.phone("Phone")
-    await automate("still_watching", phones=[phone.id], daily_time=far_from_now())
+    await automate("still_watching", phones=[phone.id], daily_time=later())
+    await home.add_carer("Carer", (await carers.phone("Other")).id)
     await let_pass(hass, days=1)
     await home.call("snooze", entry_id=kitchen.entry_id)
     await home.call("raise_alarm", entry_id=hall.entry_id)
@@ -103,14 +95,15 @@ async def test_all_is_well_is_said_only_when_it_is(hass, home, radar_room, carer
     assert well["message"] == "All is well in Hall, Kitchen."
     assert well["data"]["push"] == {"interruption-level": "passive"}
     assert unwell["message"] == (
-        "Not all is well. Hall has an open incident. Kitchen is not monitored. It is snoozed."
+        "Not all is well. Hall has an open incident. Kitchen is not monitored. "
+        "It is snoozed until 11:00."
     )
 
 
 async def test_all_is_not_well_where_nobody_would_be_told(hass, home, radar_room, carers, automate):
     await radar_room("Hall")
     phone = await carers.phone("Phone")
-    await automate("still_watching", phones=[phone.id], daily_time=far_from_now())
+    await automate("still_watching", phones=[phone.id], daily_time=later())
     await home.skip(61)
     await let_pass(hass, days=1)
     assert phone.last["message"] == "Not all is well. Nobody would be told of an alarm in Hall."

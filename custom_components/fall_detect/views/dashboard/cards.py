@@ -8,8 +8,8 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 
-from ...const import DOMAIN
-from ...home.overview import room_entries
+from ...const import DOMAIN, HOME_ID
+from ...home.options import room_entries
 from . import texts
 
 type Card = dict[str, Any]
@@ -49,13 +49,31 @@ ANSWERS = (
 
 
 def layout(hass: HomeAssistant) -> Card:
-    rooms = [RoomCards(hass, entry) for entry in room_entries(hass)]
+    rooms = [RoomCards(hass, entry) for entry in room_entries(hass) if not entry.disabled_by]
     # Each room stands twice and shows once, so that an open incident is at the top of a phone.
-    sections = [room.section(urgent=urgent) for urgent in (True, False) for room in rooms]
+    sections = [
+        *(room.section(urgent=True) for room in rooms),
+        *_home_section(hass),
+        *(room.section(urgent=False) for room in rooms),
+    ]
     empty = [{"type": "grid", "cards": [{"type": "markdown", "content": NO_ROOM}]}]
     view = {"title": "Fall Detect", "path": "rooms", "type": "sections", "max_columns": 4}
     badges = [badge for room in rooms for badge in room.badges()] if len(rooms) > 1 else []
     return {"views": [{**view, "badges": badges, "sections": sections or empty}]}
+
+
+def _home_section(hass: HomeAssistant) -> Iterator[Card]:
+    def entity(domain: str, key: str) -> str | None:
+        return er.async_get(hass).async_get_entity_id(domain, DOMAIN, f"{HOME_ID}_{key}")
+
+    if protected := entity("binary_sensor", "protected"):
+        banner = {"type": "markdown", "text_only": True, "content": texts.home_banner(protected)}
+        tiles = [
+            {"type": "tile", "entity": entity_id, "name": {"type": "entity"}}
+            for key in ("last_up", "net")
+            if (entity_id := entity("sensor", key))
+        ]
+        yield {"type": "grid", "cards": [banner, *tiles]}
 
 
 class RoomCards:
