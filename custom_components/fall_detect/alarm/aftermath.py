@@ -20,6 +20,8 @@ WALKING_LAG_S = 2.0
 """`walking` describes the last two seconds, which may be the walk that led to the fall."""
 WALK_BEFORE_S = 6.0
 WALK_ON_S = 15.0
+STIRRING_S = (5.0, 300.0)
+"""After whatever fell has come to rest, and before anybody would come by chance."""
 _KNOCKS = (Kind.STEP, Kind.IMPACT)
 
 
@@ -78,6 +80,12 @@ def _spot_m(placing: Observation | None, steps: list[Observation]) -> Point | No
 def walked_on(fall: Observation, watch: Watch) -> bool:
     """Whether anybody walked about after it, as opposed to lying still or struggling."""
     return _walked_s(watch.movement_after(fall), fall) is not None
+
+
+def stirred(fall: Observation, watch: Watch) -> bool:
+    """Whether something moved in the room more than once, in the minutes after it."""
+    moved = (m for m in watch.movement_after(fall) if not m.examined)
+    return sum(STIRRING_S[0] < m.at_s - fall.at_s <= STIRRING_S[1] for m in moved) >= 2
 
 
 def ends_a_walk(blow: Observation, watch: Watch) -> bool:

@@ -22,7 +22,10 @@ class RefusedError(Exception):
 
 
 class Ledger:
-    """The only writer of an incident's stage. `epoch_s` is the wall time at the clock's zero."""
+    """The only writer of an incident's stage.
+
+    Times are seconds on the alarm's clock, and `epoch_s` is the Unix time at that clock's zero.
+    """
 
     def __init__(self, state: State, room_id: str) -> None:
         self.epoch_s = 0.0
@@ -34,7 +37,8 @@ class Ledger:
         """The id follows from `key`, so a fall that is replayed after a crash keeps its id."""
         previous = self._state.history[-1].id if self._state.history else ""
         seed = f"{self._room_id}/{key}/{'' if cause is Cause.FALL else previous}"
-        return Incident(hashlib.sha256(seed.encode()).hexdigest()[:16], cause, at_s, self.epoch_s)
+        incident_id = hashlib.sha256(seed.encode()).hexdigest()[:16]
+        return Incident(incident_id, cause, at_s, self.epoch_s, since_s=at_s)
 
     def move(
         self,

@@ -3,9 +3,11 @@
 from .incident import Cause, Gravity, Incident, Outcome, Span, Stage, Status, Transition
 from .ledger import RefusedError
 from .life import Clue, Sign
-from .moves import SOUNDED, Move
+from .moves import ASKING, SOUNDED, Move
+from .observation import SAME_EVENT_S
 from .reasons import Reason, because, verbatim
 from .sensing import Sensing
+from .suspicion import UNWELL
 
 __all__ = ["LONGEST_LEARNING_S", "LONGEST_SNOOZE_S", "NO_FALL", "RefusedError", "RoomAlarm"]
 
@@ -130,23 +132,32 @@ class RoomAlarm(Sensing):
         self, now_s: float, *, incident_id: str | None = None, by: str | None = None
     ) -> list[Transition]:
         """The person answers that they are not all right. Nothing can lower the alarm now."""
-        incident, why = self._open(incident_id), because("said_unwell")
-        if incident.stage is Stage.QUESTION:
-            self._sound(now_s, incident, Move.CALLED, incident.reasons[0], why, by=by)
-        elif incident.stage is Stage.SUSPECTED and why not in incident.reasons:
+        incident = self._open(incident_id)
+        if incident.stage is Stage.WATCHED:
+            # The answer took longer than the wait.
+            if busy := self._busy(now_s):
+                self._absorb(now_s, busy, incident)
+                incident = busy
+            self._make_way(now_s, incident)
+        if incident.stage in (Stage.WATCHED, *ASKING):
+            self._sound(now_s, incident, Move.CALLED, *incident.reasons[:1], UNWELL, by=by)
+        elif incident.stage is Stage.SUSPECTED and UNWELL not in incident.reasons:
             incident.firm = True
-            incident.explain(*incident.reasons, why)
+            incident.explain(*incident.reasons, UNWELL)
         return self.ledger.take()
 
     def cancel(
         self, now_s: float, *, incident_id: str | None = None, by: str | None = None
     ) -> list[Transition]:
-        """The person is OK. That does not say whether they fell, so no sensor learns from it."""
+        """Somebody taps "I'm OK". That does not say whether they fell, so no sensor learns."""
+        if incident_id is None and self.incident is None and (doubt := self.state.doubt):
+            self._answered_for(now_s, doubt, by)
+            return self.ledger.take()
         incident = self._open(incident_id)
         facts, why = incident.reasons[:1], because("said_ok")
         self.ledger.move(now_s, incident, Move.CANCELLED, why, by=by, outcome=Outcome.FELL_BUT_OK)
         self._answered_for(now_s, incident, by)
-        if self.state.lying and incident.falls:
+        if self._down(incident):
             incident.since_s = now_s
             self._watch_on(now_s, incident, Gravity.SLIGHT, facts)
         return self.ledger.take()
@@ -172,13 +183,13 @@ class RoomAlarm(Sensing):
         return self.ledger.take()
 
     def snooze(self, now_s: float, duration_s: float) -> None:
-        """Put off new falls for a while; zero ends it. An open incident goes on."""
+        """Put off new falls for `duration_s` seconds; zero ends it. An open incident goes on."""
         until_s = now_s + min(duration_s, LONGEST_SNOOZE_S)
         self.state.snooze = self.state.snooze.until(now_s, until_s)
         self._defer()
 
     def shorten_holds(self, by_s: float) -> None:
-        """The restart was so much longer than the clock believed, so older modes end sooner."""
+        """The restart took `by_s` seconds more than the clock says, so older modes end sooner."""
         state = self.state
         state.snooze, state.learning = (
             Span(span.from_s, span.until_s - by_s) if span.from_s < self._restarted_s else span
@@ -187,19 +198,22 @@ class RoomAlarm(Sensing):
         self._defer()
 
     def learn(self, now_s: float, duration_s: float) -> None:
-        """Record would-be alarms for a while; zero ends it. Prolonging cannot pass the limit."""
+        """Only record alarms for `duration_s` seconds; zero ends it. No period passes the limit."""
         learning = self.state.learning
         began_s = learning.from_s if learning.covers(now_s) else now_s
         until_s = min(now_s + duration_s, began_s + LONGEST_LEARNING_S)
         self.state.learning = learning.until(now_s, until_s)
 
     def _defer(self) -> None:
+        """A snooze that is cut short frees its doubt. One that is prolonged does not hold it."""
         if (doubt := self.state.doubt) and doubt.deferred:
-            doubt.due_s = max(self.state.snooze.until_s, doubt.at_s + self.settings.waits.watch_s)
+            doubt.due_s = min(doubt.due_s, self._due_s(doubt))
 
     def _answered_for(self, now_s: float, incident: Incident, by: str | None) -> None:
+        """For other rooms, they speak only of what had happened when this incident did."""
         if incident.cause is not Cause.DRILL:
-            self._own_sign(now_s, Sign(Clue.PERSON, now_s, by or ""))
+            self._share(Sign(Clue.PERSON, min(now_s, incident.since_s + SAME_EVENT_S), by or ""))
+            self._take_sign(now_s, Sign(Clue.PERSON, now_s, by or ""))
 
     def _open(self, incident_id: str | None) -> Incident:
         if (doubt := self.state.doubt) and doubt.id == incident_id:

@@ -60,7 +60,8 @@ class Row:
 
 NEW, WATCHED, SUSPECTED, QUESTION, CHECK, ALARM, ACKNOWLEDGED, CLOSED = Stage
 SOUNDED = (ALARM, ACKNOWLEDGED)
-WAITING = (SUSPECTED, QUESTION, CHECK)
+ASKING = (QUESTION, CHECK)
+WAITING = (SUSPECTED, *ASKING)
 OPEN = (*WAITING, *SOUNDED)
 
 TABLE = {
@@ -80,7 +81,7 @@ TABLE = {
     Move.UNASKED: Row((NEW, WATCHED, SUSPECTED), CHECK, Change.CHECK),
     Move.BELIEVED: Row((QUESTION,), WATCHED, Change.WATCHED),
     Move.NO_ANSWER: Row((QUESTION,), CHECK, Change.CHECK),
-    Move.NOT_UP: Row((QUESTION,), CHECK, Change.CHECK),
+    Move.NOT_UP: Row((SUSPECTED, QUESTION), CHECK, Change.CHECK),
     Move.NO_REACTION: Row((CHECK,), ALARM, Change.ALARM),
     Move.GOOD_ANSWER: Row((QUESTION,), CLOSED, Change.CLEARED),
     Move.SIGN_OF_LIFE: Row((WATCHED, *WAITING), CLOSED, Change.CLEARED),
@@ -89,7 +90,7 @@ TABLE = {
     Move.SUPERSEDED: Row((WATCHED,), CLOSED, Change.CLEARED),
     Move.MERGED: Row((WATCHED,), CLOSED, Change.CLEARED, told=False),
     # An alarm. Only the last three moves end one, and a person makes them or it is a drill.
-    Move.CALLED: Row((NEW, *WAITING, ACKNOWLEDGED), ALARM, Change.ALARM),
+    Move.CALLED: Row((NEW, WATCHED, *WAITING, ACKNOWLEDGED), ALARM, Change.ALARM),
     Move.FELL_AGAIN: Row((QUESTION, CHECK, ACKNOWLEDGED), ALARM, Change.ALARM),
     Move.WORSENED: Row((ALARM,), None, Change.UPDATED),
     Move.UNANSWERED: Row((ALARM,), None, Change.REMINDER),

@@ -3,20 +3,16 @@
 import math
 from collections.abc import Iterable
 
-from .aftermath import ends_a_walk, walk_away, walked_on
-from .doubts import ASKING, Doubting, sign_reason
+from .aftermath import ends_a_walk
 from .fusion import Event, Verdict, probability
 from .incident import Cause, Gravity, Incident, Outcome, Span, Stage, State, Transition
-from .life import Clue, Sign, Walks
-from .moves import SOUNDED, Move
+from .life import Walks
+from .moves import ASKING, Move
 from .observation import SAME_EVENT_S, Health, Kind, Observation, Sensor
-from .reasons import Reasons, because, duration
+from .reasons import because
 from .settings import Settings
-from .walk import HOLD_S
-from .watch import Watch
+from .suspicion import PROMPT_S, Suspecting
 
-PROMPT_S = 8.0
-"""A fall that is reported later than this is late."""
 PENDING_S = 45.0
 """Longer than it takes to notice that a sensor which kept silent was dead."""
 LONGEST_CALIBRATION_S = 1800.0
@@ -25,22 +21,20 @@ FALLS_LIMIT = 10
 EVIDENCE_LIMIT = 60
 
 
-class Sensing(Doubting):
+class Sensing(Suspecting):
     """The part of `RoomAlarm` that turns observations into falls and doubts."""
 
     def __init__(
         self, settings: Settings | None = None, state: State | None = None, *, room_id: str = ""
     ) -> None:
         super().__init__(settings, state, room_id=room_id)
-        self.watch = Watch()
         self._walks = Walks()
         self._calibrating = False
-        self._walk_due_s = math.inf
         self._restarted_s = -math.inf
 
     @property
     def due_s(self) -> float | None:
-        """When `advance` next has something to do."""
+        """When `advance` next has something to do, in seconds on the alarm's clock."""
         state = self.state
         times_s = [said.at_s + PENDING_S for said in state.pending]
         if state.incident:
@@ -103,14 +97,6 @@ class Sensing(Doubting):
         self._ripen(now_s)
         return self.ledger.take()
 
-    def _deadline_s(self, incident: Incident) -> float:
-        """A walk that came just in time gets its hold."""
-        held = incident.stage is Stage.SUSPECTED and self._walk_due_s < math.inf
-        return incident.due_s + HOLD_S * held
-
-    def _event(self, lead: Observation, evidence: Iterable[Observation]) -> Event:
-        return Event(lead, evidence, self.watch, self.settings)
-
     def _leads(self) -> list[Observation]:
         """Pending observations that could start something, the surest of each event."""
         leads: list[Observation] = []
@@ -141,8 +127,11 @@ class Sensing(Doubting):
     def _within(self, span: Span, lead: Observation) -> bool:
         return lead.exact and lead.at_s >= self._restarted_s and span.covers(lead.at_s)
 
+    def _learning(self, now_s: float, lead: Observation) -> bool:
+        return self.state.learning.covers(lead.at_s) and self.state.learning.covers(now_s)
+
     def _verdict(self, lead: Observation) -> Verdict:
-        verdict = self._event(lead, self._around(lead)).at_first()
+        verdict = Event(lead, self._around(lead), self.watch, self.settings).at_first()
         for span, code in ((self.state.snooze, "snoozed"), (self.state.calibration, "calibrating")):
             if verdict.stands and self._within(span, lead):
                 return Verdict.of(False, *verdict.reasons, because(code))
@@ -158,8 +147,7 @@ class Sensing(Doubting):
                 continue
             for fall in known.falls:
                 if self._claim(known, fall) and known.stage is Stage.SUSPECTED:
-                    verdict = self._event(fall, known.evidence_of(fall)).at_first()
-                    self._set_wait(now_s, known, fall, verdict)
+                    self._set_wait(now_s, known, fall, self._event(known, fall).at_first())
         for lead in self._leads():
             stands = self._around(lead) and (verdict := self._verdict(lead)).stands
             if stands and (verdict.agreed or not self._in_empty_room(now_s, lead)):
@@ -172,10 +160,10 @@ class Sensing(Doubting):
 
     def _fall(self, now_s: float, lead: Observation, verdict: Verdict) -> None:
         state = self.state
-        learning = state.learning.covers(lead.at_s) and state.learning.covers(now_s)
+        learning = self._learning(now_s, lead)
         self._end_drill(now_s, because("drill_replaced_by_fall"))
         if (incident := state.incident) is None:
-            incident = self._open_fall(now_s, lead)
+            incident = self._open_fall(now_s, lead, PROMPT_S)
             incident.due_s = incident.walk_by_s = math.inf
             incident.learning = learning
         falls = sorted((*incident.falls, lead), key=lambda fall: fall.at_s)
@@ -196,60 +184,11 @@ class Sensing(Doubting):
             if incident.stage is Stage.NEW:
                 self.ledger.move(now_s, incident, Move.FALL_SENSED)
 
-    def _open_fall(self, now_s: float, lead: Observation) -> Incident:
+    def _open_fall(self, now_s: float, lead: Observation, prompt_s: float) -> Incident:
         incident = self.ledger.new(Cause.FALL, lead.at_s, lead.key)
-        incident.since_s = lead.at_s
-        if not lead.exact or now_s - lead.at_s > PROMPT_S:
+        if not lead.exact or now_s - lead.at_s > prompt_s:
             incident.late_s = now_s - lead.at_s
         return incident
-
-    def _set_wait(
-        self, now_s: float, incident: Incident, fall: Observation, verdict: Verdict
-    ) -> None:
-        """The wait only ever gets shorter."""
-        late = not fall.exact or now_s - fall.at_s > PROMPT_S
-        wait_s = self.settings.confirm_s
-        if verdict.agreed and not late:
-            wait_s *= self.settings.weights.agreed_wait
-        incident.walk_by_s = min(incident.walk_by_s, (fall.at_s if late else now_s) + wait_s)
-        incident.due_s = min(incident.due_s, incident.walk_by_s if fall.exact else now_s)
-        if verdict.stands and not incident.firm:
-            incident.explain(*verdict.reasons, *_lateness(incident))
-
-    def _follow(self, now_s: float) -> None:
-        """Apply the walk-away rule."""
-        held_s, self._walk_due_s = self._walk_due_s, math.inf
-        incident = self.state.incident
-        if not (incident and incident.falls):
-            incident = self.state.doubt
-        if not incident or not incident.falls or incident.someone_else or incident.walked_away:
-            return
-        alone = self._judge(now_s, Clue.WALK, now_s, "").sure
-        walk = walk_away(incident, self.watch, lives_alone=alone)
-        suspected = incident.stage is Stage.SUSPECTED
-        # While suspected, a step that is still on its way may explain the others.
-        if walk.someone_else and not suspected:
-            incident.someone_else = True
-        if walk.away_s is None or (suspected and walk.away_s > incident.walk_by_s):
-            return
-        if walk.away_s <= incident.since_s or (self.state.lying and incident.stage not in SOUNDED):
-            return
-        # Steps are reported seconds late, so the hold counts from their arrival.
-        if now_s < (held_s := min(held_s, now_s + HOLD_S, walk.away_s + PROMPT_S)):
-            self._walk_due_s = held_s
-            return
-        incident.walked_away = True
-        if incident.stage in SOUNDED:
-            self.ledger.move(now_s, incident, Move.WALKED_AWAY, because("walked_in_alarm"))
-            return
-        if suspected:
-            why = (*incident.reasons, because("walked_away"))
-            self.ledger.move(now_s, incident, Move.RECOVERED, *why, outcome=Outcome.RECOVERED)
-        else:
-            self._stand_down(now_s, incident, because("walked_away"), Outcome.RECOVERED)
-        if incident.falls[-1].exact:
-            name = self.watch.sensor(incident.falls[-1].sensor).name
-            self._own_sign(now_s, Sign(Clue.GAIT, walk.away_s, name))
 
     def _expire(self, now_s: float, horizon_s: float) -> None:
         """Give up waiting for agreement, and keep as doubts what may have been falls."""
@@ -265,29 +204,26 @@ class Sensing(Doubting):
                 incident.someone_else = True
 
     def _doubt(self, now_s: float, lead: Observation) -> None:
-        state, waits = self.state, self.settings.waits
         verdict, sensed = self._verdict(lead), lead.kind is Kind.FALL
         # Whoever calibrates is there to see, and the learning period asks in its own way.
-        held = self._within(state.calibration, lead) or state.learning.covers(now_s)
-        if not sensed and not verdict.stands and (held or not ends_a_walk(lead, self.watch)):
+        held = self._within(self.state.calibration, lead) or self._learning(now_s, lead)
+        if not sensed and (held or not (verdict.stands or ends_a_walk(lead, self.watch))):
             return
-        incident = self._open_fall(min(now_s, lead.at_s + PROMPT_S), lead)
+        incident = self._open_fall(now_s, lead, PENDING_S + PROMPT_S)
         incident.falls = (lead,)
         incident.gravity = Gravity.SENSED if sensed else Gravity.SLIGHT
         incident.explain(*verdict.reasons, *[because("ends_a_walk")] * (not sensed))
         self._claim(incident, lead)
-        if held and not verdict.stands:
+        if held:
             self.ledger.move(now_s, incident, Move.HELD_BACK, outcome=Outcome.UNCONFIRMED)
             return
-        around = self.surroundings(now_s - lead.at_s)
-        wait_s = waits.slight_s if around.can_ask else waits.slight_unasked_s
-        due_s = lead.at_s + (waits.watch_s if sensed else wait_s)
-        if self._in_empty_room(now_s, lead) or (around.away and not sensed):
-            incident.quiet, due_s = True, lead.at_s + waits.empty_s
+        away = self.surroundings(now_s - lead.at_s).away
+        if self._in_empty_room(now_s, lead) or (away and not sensed):
+            incident.quiet = True
             incident.explain(incident.reasons[0], because("room_empty"))
-        if self._within(state.snooze, lead):
-            incident.deferred, due_s = True, max(due_s, state.snooze.until_s)
-        self._watch(now_s, incident, Move.DEFERRED if incident.deferred else Move.DOUBTED, due_s)
+        incident.deferred = self._within(self.state.snooze, lead)
+        move = Move.DEFERRED if incident.deferred else Move.DOUBTED
+        self._watch(now_s, incident, move, self._due_s(incident))
 
     def _time_out(self, now_s: float, incident: Incident) -> None:
         if incident.stage is Stage.ALARM:
@@ -303,57 +239,3 @@ class Sensing(Doubting):
             self._sound(now_s, incident, Move.NOT_RECOVERED)
         else:
             self._decide(now_s, incident)
-
-    def _decide(self, now_s: float, incident: Incident) -> None:
-        """The confirm time is over, and nobody has walked away from the spot."""
-        verdicts = [
-            self._event(fall, incident.evidence_of(fall) or [fall]).at_last(now_s)
-            for fall in incident.falls
-        ]
-        verdict = next((verdict for verdict in verdicts if verdict.stands), verdicts[0])
-        if now_s - incident.due_s > PROMPT_S:
-            incident.late_s = now_s - incident.at_s
-        unwell = [why for why in incident.reasons if why.code == "said_unwell"]
-        incident.explain(*verdict.reasons, *unwell, *_lateness(incident))
-        if incident.learning and self.state.learning.covers(now_s):
-            move = Move.LEARNING if verdict.stands else Move.HELD_BACK
-            outcome = None if verdict.stands else Outcome.UNCONFIRMED
-            self.ledger.move(now_s, incident, move, outcome=outcome)
-            return
-        incident.learning = False
-        if incident.firm or not self._lower(now_s, incident, verdict):
-            self._sound(now_s, incident, Move.NOT_RECOVERED)
-
-    def _lower(self, now_s: float, incident: Incident, verdict: Verdict) -> bool:
-        """Let what speaks against a suspected fall buy it time. Returns whether anything did."""
-        around, last = self.surroundings(0.0), incident.falls[-1]
-        if not verdict.stands:
-            self._watch(now_s, incident, Move.DISPUTED, last.at_s + self.settings.waits.watch_s)
-            return True
-        if around.away:
-            self._ask(now_s, incident, *incident.reasons, because("thought_away"))
-            return True
-        if self.state.lying:
-            return False
-        signs = [s for s in self._signs_since(incident.since_s) if s.clue is not Clue.PERSON]
-        # Steps in this room have had their say under the walk-away rule.
-        if proof := next(
-            (s for s in signs if s.sure and (not s.here or s.clue is Clue.HAND)), None
-        ):
-            incident.explain(incident.reasons[0], *_lateness(incident))
-            self._stand_down(now_s, incident, sign_reason(proof), Outcome.RECOVERED)
-            return True
-        walked = any(sign.here for sign in signs) or walked_on(last, self.watch)
-        visited = walk_away(incident, self.watch, lives_alone=False).someone_else
-        if walked and not visited and (around.can_ask or around.pets):
-            incident.since_s = now_s
-            self._ask(now_s, incident, incident.reasons[0], because("maybe_another"))
-            return True
-        return False
-
-
-def _lateness(incident: Incident) -> Reasons:
-    exact = incident.falls[0].exact
-    if exact and not incident.late_s:
-        return ()
-    return (because("late" if exact else "late_at_least", duration(incident.late_s)),)
