@@ -71,6 +71,21 @@ def test_an_unsure_blow_that_ends_a_walk_is_watched(walks_on, asked):
     assert room.changes == ["watched", "question"] * asked
 
 
+@pytest.mark.parametrize(
+    ("echo", "health", "asked"),
+    [(0.0, Health.OK, False), (0.05, Health.OK, True), (0.0, Health.DEGRADED, True)],
+)
+def test_one_that_is_only_heard_is_watched_unless_a_better_sensor_rules_it_out(echo, health, asked):
+    room = Flat().lounge
+    room.sensors(replace(SPEAKER, health=health), MIC)
+    room.walking(3)
+    room.wait(4)
+    room.fall(at=None, kind="impact", sensor="mic", confidence=0.4)
+    room.fall(at=None, kind="impact", sensor="speaker", confidence=echo)
+    room.wait(180)
+    assert room.changes == ["watched", "question"] * asked
+
+
 def test_an_unsure_blow_out_of_nowhere_is_not():
     room = Flat().lounge
     room.fall(kind="impact", confidence=0.3)

@@ -57,6 +57,11 @@ class Event:
         silent = [sensor for sensor in _independent(witnesses) if sensor not in self._said]
         self._stirred = [sensor for sensor in silent if watch.moved_at(sensor, lead)]
 
+    @property
+    def only_heard(self) -> bool:
+        """A sensor that needs no agreement was watching, and none gives it any chance."""
+        return bool(_independent(self._doubters)) and not _independent(self._backers)
+
     def at_first(self) -> Verdict:
         """Whether it is enough to suspect a fall."""
         threshold = self._settings.sensitivity.threshold

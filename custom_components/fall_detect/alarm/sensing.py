@@ -130,8 +130,11 @@ class Sensing(Suspecting):
     def _learning(self, now_s: float, lead: Observation) -> bool:
         return self.state.learning.covers(lead.at_s) and self.state.learning.covers(now_s)
 
+    def _pending_event(self, lead: Observation) -> Event:
+        return Event(lead, self._around(lead), self.watch, self.settings)
+
     def _verdict(self, lead: Observation) -> Verdict:
-        verdict = Event(lead, self._around(lead), self.watch, self.settings).at_first()
+        verdict = self._pending_event(lead).at_first()
         for span, code in ((self.state.snooze, "snoozed"), (self.state.calibration, "calibrating")):
             if verdict.stands and self._within(span, lead):
                 return Verdict.of(False, *verdict.reasons, because(code))
@@ -207,7 +210,7 @@ class Sensing(Suspecting):
         verdict, sensed = self._verdict(lead), lead.kind is Kind.FALL
         # Whoever calibrates is there to see, and the learning period asks in its own way.
         held = self._within(self.state.calibration, lead) or self._learning(now_s, lead)
-        if not sensed and (held or not (verdict.stands or ends_a_walk(lead, self.watch))):
+        if not sensed and (held or not (verdict.stands or self._stumbled(lead))):
             return
         incident = self._open_fall(now_s, lead, PENDING_S + PROMPT_S)
         incident.falls = (lead,)
@@ -224,6 +227,10 @@ class Sensing(Suspecting):
         incident.deferred = self._within(self.state.snooze, lead)
         move = Move.DEFERRED if incident.deferred else Move.DOUBTED
         self._watch(now_s, incident, move, self._due_s(incident))
+
+    def _stumbled(self, blow: Observation) -> bool:
+        """To a microphone, the last footstep before sitting down is an unsure blow too."""
+        return ends_a_walk(blow, self.watch) and not self._pending_event(blow).only_heard
 
     def _time_out(self, now_s: float, incident: Incident) -> None:
         if incident.stage is Stage.ALARM:
