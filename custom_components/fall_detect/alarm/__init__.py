@@ -25,10 +25,11 @@ from .incident import Cause, Change, Incident, Outcome, Stage, State, Status, Tr
 from .life import Clue, Sign, Surroundings
 from .machine import RefusedError, RoomAlarm
 from .moves import Move
-from .net import NetSettings, RoomKind
+from .net import NetSettings
 from .observation import Health, Kind, Observation, Point, Sensor
 from .reasons import Reason, because
 from .settings import Sensitivity, Settings, Waits, Weights
+from .whereabouts import RoomKind
 
 __all__ = [
     "Cause",

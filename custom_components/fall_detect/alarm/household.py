@@ -8,30 +8,34 @@ home.advance(day_s)  # every few seconds, or at least every minute
 """
 
 import math
-from collections import deque
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from .incident import Cause, Outcome, Span, Transition
-from .life import Clue, Sign, Surroundings, judge
+from .incident import Cause, Span, Transition
+from .life import UPRIGHT, Clue, Sign, Surroundings, judge
 from .machine import RoomAlarm
-from .net import Net, NetSettings, NetState, RoomKind, Sight
+from .net import Net, NetSettings, NetState, Sight
 from .observation import Kind, Observation
 from .routine import HOUR_S
+from .tracker import GONE_S, Hint
+from .trail import Trail
+from .whereabouts import Place, RoomKind
 
 LONGEST_AWAY_S = 90 * 24 * HOUR_S
 PACKING_S = 2 * HOUR_S
 """After away is set, life in the home is not yet a return, unless the home fell still between."""
-GONE_S = HOUR_S
 VISIT_S = 4 * HOUR_S
 """After an outside door opened, a visitor may be in for so long."""
 VACUUM_S = 120.0
 """A robot vacuum says late that it has started, and early that it has stopped."""
-BLINK_S = 600.0
+STALE_S = 600.0
+"""A walk that is replayed so long after a newer one says nothing of where the resident is."""
 EMPTY_S = 600.0
 """Nobody walked in a room for so long before a thud, and nowhere for `SETTLED_S`."""
 SETTLED_S = 180.0
+UNSEEN_EMPTY_S = 2700.0
+"""The same for a room in which nobody would have been seen to arrive."""
 
 type Act = Callable[[Callable[[float], list[Transition] | None]], None]
 
@@ -46,7 +50,7 @@ class HomeSettings:
     has_door: bool = False
     """An outside door reports."""
     has_hands: bool = False
-    """Doors, switches or satellites report."""
+    """Doors or switches report."""
     motion_sensors: int = 0
     """Beside those of the rooms."""
 
@@ -78,6 +82,11 @@ class Member:
         """Whether somebody who walks in is noticed."""
         return (self.walks or self.motion) and self.working
 
+    @property
+    def place(self) -> Place:
+        """As the net knows it."""
+        return Place(self.id, self.name, self.kind)
+
 
 @dataclass(slots=True)
 class HomeState:
@@ -90,8 +99,9 @@ class HomeState:
     last_walk_s: float | None = None
     """The last of anything that walked."""
     last_room: str | None = None
-    """Where a person last was, or else anything that walked."""
+    """Where the resident most likely is."""
     room_is_sure: bool = False
+    hint: Hint = field(default_factory=Hint)
     door_s: float | None = None
     worried_in: str | None = None
 
@@ -108,11 +118,8 @@ class Household:
         self._began_s = self._advanced_s = clock()
         self._vacuum = Span()
         self._in_bed: bool | None = None
-        self._tracked_away_s: float | None = None
-        self._tracker_wrong = False
-        self._motion_place: str | None = None
-        self._moves: deque[tuple[float, str | None, bool]] = deque(maxlen=500)
-        """When and where something moved, and whether it walked."""
+        self._motion_place: tuple[str | None, bool] = (None, True)
+        self._trail = Trail()
 
     @property
     def away(self) -> bool:
@@ -122,7 +129,7 @@ class Household:
     def join(self, member: Member) -> None:
         """From now on its alarm knows of the home."""
         self.members[member.id] = member
-        member.alarm.surroundings = lambda age_s: self.surroundings(member.id, age_s)
+        member.alarm.surroundings = partial(self.surroundings, member.id)
 
     def leave(self, room_id: str) -> None:
         """For a room that has stopped."""
@@ -153,9 +160,11 @@ class Household:
     def sensed(self, room_id: str, observations: Iterable[Observation]) -> None:
         """A room's observations, with times on that room's clock."""
         offset_s = self._clock() - self.members[room_id].clock()
+        self._follow()
         for said in observations:
             if not said.examined and said.exact:
-                self._moved(said.at_s + offset_s, room_id, walked=said.kind is not Kind.MOTION)
+                walked = said.kind is Kind.WALKING and said.confidence >= UPRIGHT
+                self._moved(said.at_s + offset_s, room_id, walked=walked)
                 self.net.stirred()
 
     def spread(self, room_id: str) -> None:
@@ -166,21 +175,26 @@ class Household:
             self._sign(replace(sign, at_s=sign.at_s + offset_s), member, told=member)
 
     def handled(self, clue: Clue, name: str, room_id: str | None = None) -> None:
-        """A door, switch or satellite called `name` was used just now: `HAND` or `DOOR`."""
-        now_s, member = self._clock(), self.members.get(room_id or "")
-        if clue is Clue.DOOR:
-            self.state.door_s = now_s
-        self._sign(self._judge(clue, name, member), member)
-
-    def motion(self, name: str, place: str, room_id: str | None = None) -> None:
-        """A motion sensor fired. Only a change of `place`, its room or area, is a sign."""
+        """Something called `name` was used just now: `HAND`, `DOOR` or `VOICE`."""
         member = self.members.get(room_id or "")
-        before, self._motion_place = self._motion_place, place
+        self._sign(self._judge(clue, self._clock(), name, member), member)
+
+    def motion(
+        self, name: str, place: str, room_id: str | None = None, *, placed: bool = True
+    ) -> None:
+        """A motion sensor fired. Only a change of `place`, its room or area, is a sign.
+
+        One that is not `placed` may share a room with any other, and see the same stirring.
+        """
+        member = self.members.get(room_id or "")
+        (before, was_placed), self._motion_place = self._motion_place, (place, placed)
         self.net.stirred()
         if before not in (None, place):
-            self._sign(self._judge(Clue.ARRIVAL, name, member), member)
-        else:
-            self._moved(self._clock(), room_id, walked=False)
+            sign = self._judge(Clue.ARRIVAL, self._clock(), name, member)
+            apart = placed and was_placed
+            self._sign(sign if apart else replace(sign, human=False, sure=False), member)
+        elif member:
+            self._moved(self._clock(), member.id, walked=False)
 
     def set_vacuum(self, running: bool) -> None:
         """Whether any robot vacuum may be under way."""
@@ -196,14 +210,9 @@ class Household:
 
     def set_tracked_away(self, away: bool) -> None:
         """Whether every location tracker says that the resident is out. It is only a hint."""
-        now_s, since_s = self._clock(), self._tracked_away_s
-        if away and since_s is None:
-            self._tracked_away_s, self._tracker_wrong = now_s, False
-        elif not away and since_s is not None:
-            self._tracked_away_s = None
-            if now_s - since_s >= GONE_S and not self._tracker_wrong:
-                self.net.hold()
-                self._returned(now_s, still_s=now_s - since_s)
+        now_s = self._clock()
+        moved_s = max(self.state.last_walk_s or self._began_s, self._began_s)
+        self.state.hint.says(now_s, away=away, still_s=now_s - moved_s)
 
     def set_away(self, duration_s: float, *, after_s: float = 0.0) -> None:
         """The home is empty for `duration_s`, beginning `after_s` from now. Zero ends it."""
@@ -219,31 +228,34 @@ class Household:
         """Let time pass, up to `day_s` seconds after local midnight."""
         now_s, state, members = self._clock(), self.state, self.members.values()
         elapsed_s, self._advanced_s = now_s - self._advanced_s, now_s
-        self.net.settings, self.net.sight = self.settings.net, self._sight(now_s)
+        if (gone_s := state.hint.returned(now_s)) is not None:
+            self._returned(now_s, still_s=gone_s)
+            if now_s - (state.last_walk_s or -math.inf) >= GONE_S:
+                self.net.forget()
+        self.net.settings, self.net.sight = self.settings.net, self._sight()
+        self._follow()
         open_ = [m.alarm.incident for m in members if m.alarm.incident]
         busy = any(incident.cause is not Cause.DRILL for incident in open_)
         if not busy and (worried := self.members.get(state.worried_in or "")):
             ended = (
                 i for i in reversed(worried.alarm.state.history) if i.cause is Cause.INACTIVITY
             )
-            outcome = next((incident.outcome for incident in ended), None)
-            self.net.settled(harmless=outcome in (Outcome.UNCONFIRMED, Outcome.FALSE_ALARM))
+            self.net.settled(next((incident.outcome for incident in ended), None))
             state.worried_in = None
-        if self.away:
-            self.net.hold()
-            state.net.risen = True
+        if away := self.away:
+            self.net.forget()
         host = next((member for member in members if member.hosts_net), None) or self.host()
         snoozed = host is None or host.alarm.state.snooze.covers(host.clock())
-        reasons = self.net.advance(elapsed_s, day_s, paused=busy or snoozed or self.away)
+        reasons = self.net.advance(elapsed_s, day_s, paused=busy or snoozed or away)
         if reasons and host:
             state.worried_in = host.id
-            host.act(lambda room_s: host.alarm.worry(room_s, *reasons))
+            believed = state.net.questions - 1
+            host.act(lambda room_s: host.alarm.worry(room_s, *reasons, believed=believed))
 
-    def _sight(self, now_s: float) -> Sight:
+    def _sight(self) -> Sight:
         settings, members = self.settings, self.members.values()
         motion = settings.motion_sensors + sum(member.motion for member in members)
         walks = settings.has_hands or motion > 1 or any(member.walks for member in members)
-        since_s = self._tracked_away_s
         return Sight(
             watches=walks or motion > 0,
             walks=walks,
@@ -252,21 +264,23 @@ class Household:
             blind=tuple(member.name for member in members if not member.seen),
             lost=any(not member.working for member in members if member.walks or member.motion),
             can_ask=any(member.can_ask for member in members),
+            door=settings.has_door,
             pets=bool(settings.pets),
             in_bed=self._in_bed,
-            hinted_away=since_s is not None and not self._tracker_wrong,
+            hinted_away=self.state.hint.believed,
         )
 
-    def _judge(self, clue: Clue, name: str, member: Member | None) -> Sign:
+    def _judge(self, clue: Clue, at_s: float, name: str, member: Member | None) -> Sign:
         alone = member is not None and member.alarm.settings.lives_alone
-        return judge(clue, self._clock(), name, self.surroundings(None), lives_alone=alone)
+        around = self.surroundings(None, self._clock() - at_s)
+        return judge(clue, at_s, name, around, lives_alone=alone)
 
     def _sign(self, sign: Sign, origin: Member | None, told: Member | None = None) -> None:
         """`told` knows of it already."""
         age_s = self._clock() - sign.at_s
         if sign.clue is Clue.PERSON:
             self.net.hold()
-        else:
+        elif sign.clue is not Clue.VOICE:
             self._walked(sign, origin)
         for member in list(self.members.values()):
             if member is not told:
@@ -274,24 +288,51 @@ class Household:
                     partial(_tell, member.alarm, replace(sign, here=member is origin), age_s)
                 )
 
+    def _trusted(self, sign: Sign) -> bool:
+        """Whether the net takes it for the resident's doing."""
+        return sign.human or not (self.net.wary or self._vacuum.covers(sign.at_s))
+
     def _walked(self, sign: Sign, origin: Member | None) -> None:
-        state, since_s = self.state, self._tracked_away_s
-        if state.last_walk_s is not None and sign.at_s < state.last_walk_s - BLINK_S:
+        state, at_s, trusted = self.state, sign.at_s, self._trusted(sign)
+        if state.last_walk_s is not None and at_s < state.last_walk_s - STALE_S:
             return
-        if sign.human or self.settings.pets is None:
+        if sign.human or (trusted and not self.settings.pets):
             before_s = state.last_up_s if sign.human else state.last_walk_s
-            self._returned(sign.at_s, still_s=sign.at_s - (before_s or sign.at_s))
+            self._returned(at_s, still_s=at_s - (at_s if before_s is None else before_s))
+            state.hint.contradict(at_s)
         if sign.human:
-            state.last_up_s = max(sign.at_s, state.last_up_s or sign.at_s)
-            self._tracker_wrong |= since_s is not None and sign.at_s - since_s >= BLINK_S
-        if sign.human or not state.room_is_sure or not self.settings.pets:
+            state.last_up_s = max(at_s, state.last_up_s or at_s)
+        state.last_walk_s = max(at_s, state.last_walk_s or at_s)
+        if trusted:
             state.last_room = origin.id if origin else state.last_room
-            state.room_is_sure = sign.human and origin is not None and sign.clue is not Clue.DOOR
-        state.last_walk_s = max(sign.at_s, state.last_walk_s or sign.at_s)
+            state.room_is_sure = sign.sure and origin is not None and sign.clue is not Clue.DOOR
         if origin:
-            self._motion_place = origin.id
-        self._moved(sign.at_s, origin.id if origin else None, walked=True)
-        self.net.sign(sign, origin.name if origin else "", origin.kind if origin else None)
+            self._motion_place = (origin.id, True)
+            self._moved(at_s, origin.id, walked=True)
+        since_door_s = math.inf if state.door_s is None else at_s - state.door_s
+        self.net.sign(sign, origin.place if origin else Place(), since_door_s, trusted=trusted)
+        if sign.clue is Clue.DOOR:
+            state.door_s = at_s
+
+    def _moved(self, at_s: float, room_id: str, *, walked: bool) -> None:
+        self._trail.moved(at_s, room_id, self.state.last_room, walked=walked)
+
+    def _follow(self) -> None:
+        """Movement that has passed into another room is a sign if something walked."""
+        state = self.state
+        arrival = self._trail.arrival(self._clock(), state.last_room)
+        if arrival is None or (member := self.members.get(arrival.room_id)) is None:
+            return
+        sign = self._judge(Clue.ARRIVAL, arrival.at_s, member.name, member)
+        # A walk in the old room may have ended in a fall, so only one in the new room ends a doubt.
+        if (walked_s := self._trail.walked_s(member.id)) >= arrival.at_s:
+            self._sign(replace(sign, at_s=walked_s), member)
+        elif arrival.walked:
+            self._walked(sign, member)
+        theirs = arrival.walked and self._trusted(sign)
+        if not theirs and (arrival.follows or not self.net.holds_place):
+            state.last_room, state.room_is_sure = member.id, False
+            self.net.lost(member.place, follows=arrival.follows)
 
     def _returned(self, at_s: float, *, still_s: float) -> None:
         away = self.state.away
@@ -300,27 +341,25 @@ class Household:
             if since_s >= PACKING_S or min(still_s, since_s) >= GONE_S:
                 self.state.away = Span(away.from_s, at_s)
 
-    def _moved(self, at_s: float, room_id: str | None, *, walked: bool) -> None:
-        last = self._moves[-1] if self._moves else None
-        if last is None or last[1:] != (room_id, walked) or abs(at_s - last[0]) >= 5:
-            self._moves.append((at_s, room_id, walked))
-
     def _empty(self, member: Member, at_s: float) -> bool:
         """Whether the resident had settled in another room, which is known for sure."""
-        state = self.state
+        state, trail = self.state, self._trail
         elsewhere = self.members.get(state.last_room or "")
         if not (elsewhere and elsewhere is not member and elsewhere.seen and state.room_is_sure):
             return False
-        if self.away or state.net.out or at_s - self._began_s < EMPTY_S:
+        if self.away or state.net.where.out or at_s - self._began_s < EMPTY_S or trail.undecided:
             return False
-        if state.last_up_s is None or at_s - state.last_up_s < SETTLED_S:
+        if at_s - trail.moved_s(elsewhere.id) < SETTLED_S:
             return False
+        if not member.seen:
+            settled = self._in_bed or at_s - trail.walked_s() >= UNSEEN_EMPTY_S
+            return self.net.resting and settled
+        # A pet walks about by itself. The resident would have had to leave the other room first.
+        pet = self.settings.pets and not self.net.sight.blind
+        if pet and at_s - trail.walked_s(elsewhere.id) >= EMPTY_S:
+            return True
         # The walk that brought them here may have been too short or too weak for a sign.
-        for moved_s, room_id, walked in reversed(self._moves):
-            before_s = at_s - moved_s
-            if walked and 0 <= before_s <= (EMPTY_S if room_id == member.id else SETTLED_S):
-                return False
-        return member.seen or self.net.resting
+        return at_s - trail.walked_s() >= SETTLED_S and at_s - trail.walked_s(member.id) >= EMPTY_S
 
 
 def _tell(alarm: RoomAlarm, sign: Sign, age_s: float, now_s: float) -> list[Transition]:

@@ -26,7 +26,9 @@ class Clue(StrEnum):
     GAIT = "gait"
     """Placed steps at a human's pace, which get somewhere."""
     HAND = "hand"
-    """An inner door, a switch or a voice satellite is used."""
+    """An inner door or a switch is used."""
+    VOICE = "voice"
+    """A voice satellite is used, which can be done from the floor."""
     DOOR = "door"
     """An outside door opens, which is also how a visitor comes."""
     PERSON = "person"
@@ -60,7 +62,7 @@ class Sign:
     human: bool = True
     """No pet or machine could have given it."""
     sure: bool = True
-    """Only the resident could have given it."""
+    """Only the resident, up and about, could have given it."""
     here: bool = True
     """It is from the room that holds it."""
 
@@ -72,8 +74,8 @@ def judge(
     pets = not lives_alone if around.pets is None else around.pets
     visitors = not lives_alone if around.visitors is None else around.visitors
     human = clue not in (Clue.WALK, Clue.ARRIVAL) or not (pets or around.vacuum)
-    another = {Clue.PERSON: False, Clue.HAND: bool(around.visitors)}.get(clue, visitors)
-    return Sign(clue, at_s, source, human, human and not another)
+    doubtful = {Clue.PERSON: False, Clue.VOICE: True, Clue.HAND: bool(around.visitors)}
+    return Sign(clue, at_s, source, human, human and not doubtful.get(clue, visitors))
 
 
 class Walks:

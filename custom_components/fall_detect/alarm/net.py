@@ -2,31 +2,23 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from enum import StrEnum
 
+from .incident import Outcome
 from .life import Clue, Sign
 from .reasons import Reason, because, duration, verbatim
-from .routine import HOUR_S, Measure, Routine
+from .routine import BOUNDS, DAY_S, DAYS_NEEDED, HOUR_S, Measure, Routine, Spell
+from .whereabouts import Phase, Place, RoomKind, Whereabouts
 
-DAY_S = 86400.0
-SLEPT_S = HOUR_S
-"""Rest this long is sleep, and leaving it is getting up."""
-EARLY_S = 2.5 * HOUR_S
-"""Getting up this long before the usual time may be for the day."""
-LEAVING_S = 120.0
-"""Steps this soon after an outside door opened are those of going out."""
 HINTED_S = 24 * HOUR_S
 """Waking time that a location tracker buys."""
-
-
-class RoomKind(StrEnum):
-    """What a room is used for, which says how long somebody stays in it."""
-
-    OTHER = "other"
-    BEDROOM = "bedroom"
-    BATHROOM = "bathroom"
-    HALL = "hall"
-
+ROUSED_S = 300.0
+"""So soon after a walk, a question wakes nobody."""
+ROUSED_SHARE = 0.1
+"""Where more of the night's walks stay in the bedroom, that is a habit."""
+UNSEEN_S = 2 * DAY_S
+"""A home that has not told a person from a pet for so long is unable to."""
+LONGEST_UNPROVEN_S = 200 * HOUR_S
+"""Two weeks of waking time."""
 
 STAYS = {RoomKind.BATHROOM: Measure.BATHROOM, RoomKind.HALL: Measure.HALL}
 
@@ -59,6 +51,8 @@ class Sight:
     lost: bool = False
     """A room is blind because its sensors have stopped."""
     can_ask: bool = False
+    door: bool = False
+    """An outside door reports."""
     pets: bool = False
     """The user has said that there are some."""
     in_bed: bool | None = None
@@ -70,23 +64,15 @@ class NetState:
     """All that the net stores. Its counts are seconds in which it was running."""
 
     routine: Routine = field(default_factory=Routine)
-    still_s: float = 0.0
-    unproven_s: float = 0.0
-    stay_s: float = 0.0
-    """Since the last sign, by night too."""
-    rest_s: float = 0.0
-    room: str = ""
-    kind: RoomKind = RoomKind.OTHER
-    """The name and kind of the room where a person last was, unless something moved elsewhere."""
-    toward_bed: bool = False
-    """No person has been seen outside the bedroom since something moved in it."""
-    up_at_night: bool = False
-    risen: bool = True
-    out: bool = False
-    door_s: float = DAY_S
-    """Since an outside door opened."""
-    asked: tuple[Measure, float] | None = None
-    """The limit that was last passed, until it is known whether that was harmless."""
+    where: Whereabouts = field(default_factory=Whereabouts)
+    spells: dict[str, Spell] = field(default_factory=dict)
+    """Those under way, by measure."""
+    unseen_s: float = 0.0
+    """Since a sign that no pet could have given."""
+    asked: Spell | None = None
+    """The one that passed its limit, until it is known whether that was harmless."""
+    questions: int = 0
+    """Since the resident was last up and about."""
 
 
 class Net:
@@ -95,7 +81,8 @@ class Net:
     def __init__(self, settings: NetSettings, state: NetState) -> None:
         self.settings, self.state = settings, state
         self.sight = Sight()
-        self._day_s = 12 * HOUR_S
+        self._day_s, self._phase = 12 * HOUR_S, Phase.DAY
+        self._learnt_s: dict[tuple[object, ...], float] = {}
 
     @property
     def running(self) -> bool:
@@ -105,167 +92,246 @@ class Net:
     @property
     def resting(self) -> bool:
         """Whether the resident is taken to be in bed for the night."""
-        if self.state.risen and not self._night:
+        where = self.state.where
+        if where.out or (where.risen and self._phase is Phase.DAY):
             return False
         if self.sight.in_bed is not None:
             return self.sight.in_bed
-        return self.state.toward_bed or not self.sight.bedroom
+        return where.toward_bed or not self.sight.bedroom
+
+    @property
+    def wary(self) -> bool:
+        """Whether what may be a pet's walking is taken for a pet's."""
+        fixed = self.settings.limit_s is not None
+        return self.sight.pets and (fixed or self.state.unseen_s < UNSEEN_S)
+
+    @property
+    def holds_place(self) -> bool:
+        """Whether movement elsewhere must follow on from the resident's, to be theirs."""
+        return bool(self.state.where.place.id) or self._up_at_night
 
     def limits_s(self) -> dict[Measure, float]:
-        """The limits in force."""
-        sight, fixed_s = self.sight, self.settings.limit_s
-        limits_s = {
-            measure: self.state.routine.limit_s(measure, can_ask=sight.can_ask, wide=sight.lost)
-            for measure in Measure
-        }
-        if fixed_s is not None:
-            limits_s[Measure.STILL] = fixed_s
-        # Where pets are known of, their walking is no sign of life, and buys no time.
-        fixed = fixed_s is not None and sight.pets
-        unproven_s = max(limits_s[Measure.UNPROVEN], limits_s[Measure.STILL])
-        limits_s[Measure.UNPROVEN] = limits_s[Measure.STILL] if fixed else unproven_s
-        return limits_s
+        """The limits in force, for this room and hour."""
+        return {measure: self._limit_s(self._spell(measure)) for measure in Measure}
 
-    def sign(self, sign: Sign, room: str = "", kind: RoomKind | None = None) -> None:
-        """`room` and `kind` say where it was, if in a room."""
-        state = self.state
-        if sign.clue is Clue.PERSON:
-            return
-        if sign.human or not state.out:
-            self._note_stillness()
-        if sign.clue is Clue.DOOR:
-            state.door_s = 0.0
+    def sign(self, sign: Sign, place: Place, since_door_s: float, *, trusted: bool) -> None:
+        """Something walked, or was worked by hand. It is `trusted` to have been the resident."""
+        state, where = self.state, self.state.where
+        self._end(Measure.STILL)
         if sign.human:
-            if not state.out:
-                state.routine.note(Measure.UNPROVEN, state.unproven_s)
-            state.unproven_s, state.out = 0.0, state.door_s <= LEAVING_S
-        elif not self.sight.pets and state.door_s > LEAVING_S:
-            state.out = False
-        self._move(sign, room, kind)
-        state.still_s = 0.0
+            self._end(Measure.UNPROVEN)
+            state.unseen_s = 0.0
+        if not trusted:
+            return
+        self._end(Measure.OUT, Measure.NIGHT, *STAYS.values())
+        if sign.clue is Clue.DOOR:
+            where.passed_door(place, since_door_s)
+            place, since_door_s = place if place.id else where.place, 0.0
+        walked = sign.human and sign.clue in (Clue.WALK, Clue.GAIT)
+        where.seen(place, self._phase, since_door_s, walked=walked)
+        where.guessed, state.questions = not sign.human, 0
+        # Without a bedroom in sight, an early walk may have ended in bed again.
+        if self._phase is Phase.DAY or (self._phase is Phase.EARLY and not self.resting):
+            self._rise()
+
+    def lost(self, place: Place, *, follows: bool) -> None:
+        """Movement that is no sign of life may have taken the resident to another room."""
+        self._end(*STAYS.values())
+        self.state.where.lost(place, self._phase, follows=follows)
+        if self.resting:
+            self._end(Measure.NIGHT)
 
     def stirred(self) -> None:
         """Movement on the spot. It counts only where nothing could see more."""
         if not self.sight.walks:
-            self._note_stillness()
-            self.state.still_s = 0.0
-            self._rise()
+            self._end(Measure.STILL)
+            self.state.questions = 0
+            if self._phase is Phase.DAY:
+                self._rise()
 
     def hold(self) -> None:
-        """Start every count again: somebody is being asked or called, or the home is empty."""
-        state = self.state
-        state.still_s = state.unproven_s = state.stay_s = 0.0
-        state.room, state.kind, state.up_at_night = "", RoomKind.OTHER, False
+        """Start every count again: somebody has answered for the resident."""
+        self.state.spells.clear()
+        self.state.where.risen |= self._phase is Phase.DAY
 
-    def settled(self, *, harmless: bool) -> None:
+    def forget(self) -> None:
+        """The home is empty, or was until now."""
+        self.hold()
+        self.state.where, self.state.questions = Whereabouts(), 0
+
+    def settled(self, outcome: Outcome | None) -> None:
         """The incident that the net opened is over."""
-        if harmless and self.state.asked:
-            self.state.routine.note(*self.state.asked)
-        self.state.asked = None
+        state, where = self.state, self.state.where
+        if state.asked and outcome in (Outcome.UNCONFIRMED, Outcome.FALSE_ALARM):
+            state.routine.note(state.asked)
+            self._learnt_s.clear()
+        state.asked, where.roused = None, False
+        if outcome is Outcome.UNCONFIRMED:
+            where.out &= not state.questions
+            return
+        # A carer has looked into it, so the place was wrong or is out of date.
+        by_day = self._phase is Phase.DAY
+        where.place, where.toward_bed, state.questions = Place(), not by_day, 0
+        where.out = by_day and outcome is Outcome.FALSE_ALARM and self.settings.limit_s is None
 
     def advance(self, elapsed_s: float, day_s: float, *, paused: bool) -> tuple[Reason, ...]:
         """Let time pass, up to `day_s` after local midnight. Returns why to ask, if so."""
-        state, was_night, self._day_s = self.state, self._night, day_s
-        if self._night and not was_night:
-            state.routine.end_day()
-        if self._night and self._until_waking_s > EARLY_S:
-            state.risen = False
-        state.door_s = min(state.door_s + elapsed_s, DAY_S)
+        state, sight, settings = self.state, self.sight, self.settings
+        self._day_s = day_s
+        self._phase = Phase.at(day_s, wake_s=settings.wake_s, bed_s=settings.bed_s)
+        state.where.wait(elapsed_s, self._phase, resting=self.resting)
         if paused or not self.running:
             return ()
-        resting = self.resting
-        state.rest_s = state.rest_s + elapsed_s if resting else 0.0
-        state.stay_s += elapsed_s
-        if not resting or (self.settings.limit_s is not None and not self._night):
-            state.still_s += elapsed_s
-            state.unproven_s += elapsed_s
-        elif state.rest_s >= SLEPT_S and (self.sight.bedroom or self.sight.in_bed):
-            state.still_s = 0.0
-        for measure, value_s, why in self._passed():
-            state.asked = (measure, value_s)
-            state.risen |= not self._night
-            out = [because("maybe_out")] * (state.out or self.sight.hinted_away)
-            blind = [because("blind", *map(verbatim, self.sight.blind))] * bool(self.sight.blind)
-            self.hold()
-            return (why, *out, *blind)
-        return ()
+        state.unseen_s += elapsed_s
+        if state.routine.live(elapsed_s):
+            self._learnt_s.clear()
+        if sight.in_bed:
+            self._end(Measure.NIGHT, *STAYS.values())
+        if self.resting and state.where.slept and (settings.limit_s is None or self._sees_bed):
+            self._end(Measure.STILL)
+        counted = [self._spell(measure).longer(elapsed_s) for measure in self._counting()]
+        state.spells.update((spell.measure.value, spell) for spell in counted)
+        passed = next(filter(self._passed, counted), None)
+        if passed is None:
+            return ()
+        reasons = [self._why(passed)]
+        reasons += [because("maybe_out")] * (passed.measure is Measure.OUT or self._by_the_door)
+        reasons += [because("blind", *map(verbatim, sight.blind))] * bool(sight.blind)
+        state.asked, state.questions = passed, state.questions + 1
+        self.hold()
+        return tuple(reasons)
 
     @property
-    def _until_waking_s(self) -> float:
-        return (self.settings.wake_s - self._day_s) % DAY_S
+    def _sees_bed(self) -> bool:
+        return self.sight.bedroom or self.sight.in_bed is not None
 
     @property
-    def _night(self) -> bool:
-        length_s = (self.settings.wake_s - self.settings.bed_s) % DAY_S
-        return 0 < self._until_waking_s <= length_s
+    def _up_at_night(self) -> bool:
+        return self.state.where.slept and not self.resting
 
     @property
-    def _late_s(self) -> float:
-        return 0.0 if self._night else (self._day_s - self.settings.wake_s) % DAY_S
+    def _night_is_guessed(self) -> bool:
+        """Stillness anywhere may be sleep, until the routine says where it never is."""
+        return self.sight.in_bed is None and (self.state.where.guessed or not self.sight.bedroom)
 
-    def _note_stillness(self) -> None:
-        if not self.sight.hinted_away:
-            measure = Measure.OUT if self.state.out else Measure.STILL
-            self.state.routine.note(measure, self.state.still_s)
+    @property
+    def _by_the_door(self) -> bool:
+        """Last seen in the hall of a home that cannot see its door."""
+        return self.state.where.place.kind is RoomKind.HALL and not self.sight.door
+
+    def _counting(self) -> Iterator[Measure]:
+        """The measures whose time is running, the most telling first."""
+        where, sight, resting = self.state.where, self.sight, self.resting
+        day, fixed = self._phase is Phase.DAY, self.settings.limit_s is not None
+        if where.out or sight.hinted_away:
+            yield from [Measure.OUT] * day
+            return
+        stay = STAYS.get(where.place.kind) if sight.rooms > 1 and not resting else None
+        guessed = not day and self._night_is_guessed
+        if guessed:
+            yield from [Measure.NIGHT] * (sight.rooms > 1 and not (resting and sight.bedroom))
+        elif where.roused or (self._up_at_night and (stay or self._phase is Phase.SMALL_HOURS)):
+            yield from [Measure.NIGHT] * (not sight.in_bed)
+        if stay and not guessed:
+            yield stay
+        if day and not where.risen:
+            yield Measure.RISE
+        awake = (day and fixed) or not (resting or guessed)
+        if awake and (fixed or not (stay and self._by_the_door)):
+            yield Measure.STILL
+            yield from [Measure.UNPROVEN] * sight.walks
+
+    def _spell(self, measure: Measure) -> Spell:
+        """The one under way, or else a new one."""
+        if spell := self.state.spells.get(measure):
+            return spell
+        if measure in (Measure.OUT, Measure.RISE):
+            return Spell(measure)
+        return Spell(measure, self.state.where.place.id, int(self._day_s // HOUR_S))
+
+    def _end(self, *measures: Measure) -> None:
+        state = self.state
+        for measure in measures:
+            spell = state.spells.pop(measure, None)
+            # How long a tracker said "out" teaches nothing about an open door.
+            if spell and (measure is not Measure.OUT or state.where.out):
+                state.routine.note(spell)
 
     def _rise(self) -> None:
-        state = self.state
-        early = self._night and self._until_waking_s <= EARLY_S
-        if not state.risen and (early or not self._night):
-            state.routine.note(Measure.RISE, self._late_s)
-            # Without a bedroom in sight, an early walk may have ended in bed again.
-            state.risen = self.sight.bedroom or not early
-            state.toward_bed &= self._night
+        if not self.state.where.risen or Measure.RISE in self.state.spells:
+            self.state.routine.note(Spell(Measure.RISE))
+            self._end(Measure.RISE)
+        self.state.where.risen = True
 
-    def _move(self, sign: Sign, room: str, kind: RoomKind | None) -> None:
-        state = self.state
-        if kind is RoomKind.BEDROOM and self.sight.in_bed is not False:
-            state.toward_bed, state.up_at_night = True, False
-            state.risen &= not self._night
-        elif sign.human and (kind is not None or sign.clue is Clue.DOOR):
-            slept = state.rest_s >= SLEPT_S and (
-                self.sight.bedroom or self.sight.in_bed is not None
-            )
-            if state.up_at_night:
-                state.routine.note(Measure.NIGHT, state.stay_s)
-            state.up_at_night |= slept and self._night
-            state.toward_bed = False
-            self._rise()
-        elif (sign.human or not self.sight.pets) and not self._night:
-            self._rise()
-        if sign.human or room != state.room:
-            if stay := STAYS.get(state.kind):
-                state.routine.note(stay, state.stay_s)
-            placed = sign.human and kind is not None
-            state.room, state.kind = (room, kind) if placed and kind else ("", RoomKind.OTHER)
-        if sign.human:
-            state.stay_s = 0.0
+    def _passed(self, spell: Spell) -> bool:
+        if spell.length_s < min(ROUSED_S, self.settings.limit_s or ROUSED_S):
+            return False
+        return spell.length_s >= self._limit_s(spell)
 
-    def _passed(self) -> Iterator[tuple[Measure, float, Reason]]:
-        state, sight, limits_s = self.state, self.sight, self.limits_s()
-        if sight.hinted_away or state.out:
-            if state.unproven_s >= (HINTED_S if sight.hinted_away else limits_s[Measure.OUT]):
-                yield (
-                    Measure.OUT,
-                    state.unproven_s,
-                    because("too_still", duration(state.unproven_s)),
-                )
-            return
-        stayed = duration(state.stay_s)
-        small_hours = self._night and self._until_waking_s > EARLY_S
-        if state.up_at_night and small_hours and not self.resting:
-            if state.stay_s >= limits_s[Measure.NIGHT]:
-                yield Measure.NIGHT, state.stay_s, because("not_back_in_bed", stayed)
-        elif not self._night:
-            state.up_at_night = False
-        stay = STAYS.get(state.kind)
-        if stay and sight.rooms > 1 and not self.resting and state.stay_s >= limits_s[stay]:
-            yield stay, state.stay_s, because("too_long_in", stayed, room=state.room)
-        if not state.risen and not self._night and self._late_s >= limits_s[Measure.RISE]:
+    def _limit_s(self, spell: Spell) -> float:
+        sight, where, fixed_s = self.sight, self.state.where, self.settings.limit_s
+        measure = spell.measure
+        if fixed_s is not None and measure in (Measure.STILL, *[Measure.UNPROVEN] * self.wary):
+            return fixed_s
+        if measure is Measure.OUT and sight.hinted_away:
+            return HINTED_S
+        if measure is Measure.UNPROVEN and not self.wary and (where.guessed or fixed_s):
+            return max(self._unproven_limit_s(), fixed_s or 0.0)
+        if measure is Measure.NIGHT and (where.roused or self._night_is_guessed):
+            return self._night_limit_s(spell)
+        stay = measure in STAYS.values()
+        maybe_out = stay and self._by_the_door
+        wide = sight.lost or bool(sight.in_bed)
+        limit_s = self._learnt(spell, can_ask=sight.can_ask and not maybe_out, wide=wide)
+        if maybe_out or (stay and where.guessed):
+            known = self.state.routine.knows(measure)
+            limit_s = limit_s if known else max(limit_s, BOUNDS[Measure.STILL].first_h * HOUR_S)
+        if measure is Measure.UNPROVEN and not self.wary:
+            limit_s = max(limit_s, self._limit_s(self._spell(Measure.STILL)))
+        # People say that they are fine from the floor, so that buys less than a walk does.
+        believed = self.state.questions and where.place.kind is not RoomKind.BEDROOM
+        return limit_s / 2 if believed else limit_s
+
+    def _learnt(self, spell: Spell, *, can_ask: bool, wide: bool) -> float:
+        key = (spell.measure, spell.room_id, spell.hour, can_ask, wide)
+        if key not in self._learnt_s:
+            self._learnt_s[key] = self.state.routine.limit_s(spell, can_ask=can_ask, wide=wide)
+        return self._learnt_s[key]
+
+    def _unproven_limit_s(self) -> float:
+        """Where walking has to pass for the resident's, each needless worry doubles the limit."""
+        key = (Measure.UNPROVEN,)
+        if key not in self._learnt_s:
+            routine = self.state.routine
+            today_s = [s.length_s for s in routine.today if s.measure is Measure.UNPROVEN]
+            longest_s = max([0.0, *today_s, *routine.longest_s(Measure.UNPROVEN)])
+            first_s = BOUNDS[Measure.UNPROVEN].first_h * HOUR_S
+            self._learnt_s[key] = min(max(2 * longest_s, first_s), LONGEST_UNPROVEN_S)
+        return self._learnt_s[key]
+
+    def _night_limit_s(self, spell: Spell) -> float:
+        """For one who may well be asleep. Until enough nights are known, it outlasts the night."""
+        roused, key = self.state.where.roused, (Measure.NIGHT, spell.room_id, None)
+        never_s = BOUNDS[Measure.NIGHT].most_h * HOUR_S
+        if key not in self._learnt_s:
+            nights_s = self.state.routine.longest_s(Measure.NIGHT, spell.room_id)
+            long_ = sum(night_s >= ROUSED_S for night_s in nights_s)
+            known = len(nights_s) >= DAYS_NEEDED
+            self._learnt_s[key] = long_ / len(nights_s) if known else 1.0
+        if roused:
+            rare = self._learnt_s[key] <= ROUSED_SHARE and not self.sight.lost
+            return ROUSED_S if rare and self.sight.can_ask else never_s
+        if self.state.routine.knows(Measure.NIGHT) and not self.sight.lost:
+            return self._learnt(spell, can_ask=False, wide=False)
+        return never_s if self.resting else BOUNDS[Measure.STILL].first_h * HOUR_S
+
+    def _why(self, spell: Spell) -> Reason:
+        length, where = duration(spell.length_s), self.state.where
+        if spell.measure is Measure.RISE:
             hours, minutes = divmod(round(self.settings.wake_s / 60), 60)
-            yield Measure.RISE, self._late_s, because("not_up", time=f"{hours:02}:{minutes:02}")
-        if state.still_s >= limits_s[Measure.STILL]:
-            yield Measure.STILL, state.still_s, because("too_still", duration(state.still_s))
-        if sight.walks and state.unproven_s >= limits_s[Measure.UNPROVEN]:
-            why = because("only_maybe", duration(state.unproven_s))
-            yield Measure.UNPROVEN, state.unproven_s, why
+            return because("not_up", time=f"{hours:02}:{minutes:02}")
+        if spell.measure in STAYS.values():
+            return because("too_long_in", length, room=where.place.name)
+        if spell.measure is Measure.NIGHT and not self._night_is_guessed:
+            return because("not_back_in_bed", length)
+        return because("only_maybe" if spell.measure is Measure.UNPROVEN else "too_still", length)
