@@ -171,6 +171,7 @@ class Home:
 
     async def restart(self, *, down_s=0.0, lose=()):
         """A power cut: all starts again from what was on disk, less the files in `lose`."""
+        await self.hass.async_block_till_done()
         entries = self.hass.config_entries
         loaded = entries.async_loaded_entries(DOMAIN)
         stored = {

@@ -112,6 +112,7 @@ class Notes:
                         for other in self._waiting
                         if other is not note and (other.carer.key, other.notice) != (key, PROBE)
                     ]
+                    self._save()
                 else:
                     note.tried_s = self._clock.now_s
         finally:

@@ -99,18 +99,18 @@ async def test_an_alarm_reaches_somebody_whenever_anybody_can_be_reached(
 
 
 @pytest.mark.parametrize(
-    ("owner", "name", "broken", "complaint"),
+    ("owner", "name", "broken", "complaint", "seed"),
     [
-        (calls, "called", lambda everybody, *_: everybody[:1], "Somebody was not rung"),
-        (post.Post, "reachable", lambda self, carer: True, "Green, and nobody"),
+        (calls, "called", lambda everybody, *_: everybody[:1], "Somebody was not rung", 5),
+        (post.Post, "reachable", lambda self, carer: True, "Green, and nobody", 0),
     ],
 )
 async def test_that_fails_when_a_rule_is_broken(
-    hass, home, room, carers, monkeypatch, owner, name, broken, complaint
+    hass, home, room, carers, monkeypatch, owner, name, broken, complaint, seed
 ):
     monkeypatch.setattr(owner, name, broken)
     with pytest.raises(AssertionError, match=complaint):
-        await calling_story(hass, home, carers, 5)
+        await calling_story(hass, home, carers, seed)
 
 
 async def fall_story(hass, home, carers, called_by, seed):
