@@ -62,10 +62,10 @@ async def random_carers(hass, home, carers, rng):
 async def calling_story(hass, home, carers, seed):
     rng = random.Random(seed)
     people = await random_carers(hass, home, carers, rng)
-    for _ in range(4):
+    for share in (0.4, 0.0, 0.4, 0.7):
         before = sum(person.rings for person in people)
         for person in people:
-            person.set(rng.random() < 0.4, rng)
+            person.set(rng.random() < share, rng)
         await home.call("raise_alarm")
         for _ in range(6):
             # Whatever has happened, one retry is all that it may take.
@@ -99,18 +99,18 @@ async def test_an_alarm_reaches_somebody_whenever_anybody_can_be_reached(
 
 
 @pytest.mark.parametrize(
-    ("owner", "name", "broken", "complaint", "seed"),
+    ("owner", "name", "broken", "complaint"),
     [
-        (calls, "called", lambda everybody, *_: everybody[:1], "Somebody was not rung", 5),
-        (post.Post, "reachable", lambda self, carer: True, "Green, and nobody", 0),
+        (calls, "called", lambda everybody, *_: everybody[:1], "Somebody was not rung"),
+        (post.Post, "reachable", lambda self, carer: True, "Green, and nobody"),
     ],
 )
 async def test_that_fails_when_a_rule_is_broken(
-    hass, home, room, carers, monkeypatch, owner, name, broken, complaint, seed
+    hass, home, room, carers, monkeypatch, owner, name, broken, complaint
 ):
     monkeypatch.setattr(owner, name, broken)
     with pytest.raises(AssertionError, match=complaint):
-        await calling_story(hass, home, carers, seed)
+        await calling_story(hass, home, carers, 5)
 
 
 async def fall_story(hass, home, carers, called_by, seed):
