@@ -122,21 +122,23 @@ def fit_network(
     units: int = 80,
     penalty: float = 0.3,
     rate: float = 1e-3,
+    stages: Sequence[tuple[int, float]] = ((_EPOCHS, 1.0),),
 ) -> Arrays:
-    """A `Network`, from [events, features] and their `scaling`."""
+    """A `Network`, from [events, features] and their `scaling`.
+
+    Each of `stages` is so many epochs, at that share of the learning rate.
+    """
     batch = min(_BATCH, len(features))
-    epochs = max(_EPOCHS, _LEAST_STEPS * batch // len(features))
+    standard = standardised(features, scale)
     network = MLPClassifier(
-        (units,),
-        alpha=penalty,
-        learning_rate_init=rate,
-        batch_size=batch,
-        max_iter=epochs,
-        random_state=seed,
+        (units,), alpha=penalty, batch_size=batch, random_state=seed, warm_start=True
     )
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)  # It is stopped early on purpose.
-        network.fit(standardised(features, scale), is_fall, sample_weight=weights)
+    for epochs, share in stages:
+        least = _LEAST_STEPS * batch // len(features) // len(stages)
+        network.set_params(max_iter=max(epochs, least), learning_rate_init=rate * share)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ConvergenceWarning)  # It is stopped early on purpose.
+            network.fit(standard, is_fall, sample_weight=weights)
     return {
         **scale,
         "weights": network.coefs_[0].astype(np.float16),
