@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks import DATA_DIR
 from benchmarks.sound import run, show, show_errors
 from sensor_nodes.detectors.model import Model
 from sensor_nodes.detectors.plugin import Clip, observe
@@ -17,8 +16,7 @@ from sensor_nodes.detectors.vibration_sound.paper import selected_features
 from sensor_nodes.simulation.scenarios import FROM_STANDING
 from sensor_nodes.simulation.sound.takes import PAPER_OTHERS
 from sensor_nodes.simulation.story import FALLS, Activity
-from sensor_nodes.training.dataset import read_dataset
-from sensor_nodes.training.evaluation import Outcome, cross_validate, evaluate
+from sensor_nodes.training.evaluation import Outcome, evaluate
 from sensor_nodes.training.fitting import train
 from sensor_nodes.training.sound.shipped import EVERYDAY
 from sensor_nodes.training.vibration_sound import shipped
@@ -88,25 +86,10 @@ def everyday(recipe: str) -> None:
     _simulate("other activities", recipe, plan, ["both", "both, calibrated"])
 
 
-def floors(recipe: str) -> None:
-    clips = shipped.real_floor_clips(DATA_DIR, "mpu6050")
-    outcomes = cross_validate(PLUGIN, clips, leave_out="series", folds=4, recipe=recipe)
-    show(f"Real, {recipe}, daeschlein-falls accelerometer, series left out", outcomes)
-    show_errors(outcomes)
-
-
-def steps(recipe: str) -> None:
-    for name in ("yang-footsteps", "footprintid-subset"):
-        clips = shipped.on_channel(read_dataset(DATA_DIR / "vibration" / name), VIBRATION)
-        outcomes = evaluate(PLUGIN, clips, model=PLUGIN.model(recipe=recipe))
-        falls, seconds = sum(o.falls for o in outcomes), sum(o.duration_s for o in outcomes)
-        print(f"Real, {recipe}, {name}, never trained on: {falls} falls in {seconds:.0f} s")
-
-
 def selected(recipe: str) -> None:
     for head in Head if recipe == "paper" else ():
         print(f"Selected for {head}:", *selected_features(PLUGIN.model(recipe=recipe), head))
 
 
 if __name__ == "__main__":
-    run((trials, one_floor, everyday, floors, steps, selected), PLUGIN.recipes)
+    run((trials, one_floor, everyday, selected), PLUGIN.recipes)

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from sensor_nodes.detectors.recipe import FrontEnd
 from sensor_nodes.dsp.band_power import BandPower, Bands
 from sensor_nodes.errors import InputError
@@ -11,9 +13,21 @@ from sensor_nodes.stream import Block, Floats, Samples, StreamInfo
 LEAST_RATE_HZ = 8000
 
 FRAME_S = 0.02
-BANDS = 16
+_PARTS = (1, 1, 1, 2, 2, 3, 3, 3, 3, 3, 2, 2, 2, 2, 1, 1)
+BANDS = sum(_PARTS)
+COARSE = np.repeat(np.eye(len(_PARTS), dtype=np.float32), _PARTS, axis=0)
+"""[BANDS, 16]: adds the bands up into coarse ones of about half an octave."""
+
+
+def divided(window_s: float, edges_hz: Sequence[float], *, first: int = 0) -> Bands:
+    """The coarse bands from number `first` on, each in its parts. Voices and notes get the most."""
+    parts = zip(edges_hz, edges_hz[1:], _PARTS[first:], strict=False)
+    inner = (hz for low, high, count in parts for hz in np.geomspace(low, high, count + 1)[1:])
+    return Bands(window_s, (edges_hz[0], *map(float, inner)))
+
+
 SOUND_BANDS = (
-    Bands(
+    divided(
         0.04,
         (38, 63, 88, 125, 175, 240, 330, 450, 620, 850, 1150, 1600, 2200, 3000, 4000, 5300, 7000),
     ),

@@ -1,12 +1,14 @@
 """Falls from one microphone."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import voluptuous as vol
 
 from sensor_nodes.detectors.acoustics import BATCH_S, SAME_FALL, THRESHOLD
-from sensor_nodes.detectors.acoustics.features import shape_features
+from sensor_nodes.detectors.acoustics.features import scene_features
+from sensor_nodes.detectors.acoustics.features.shape import SHAPE, shape_features
 from sensor_nodes.detectors.acoustics.front_end import AudioFrontEnd, band_powers
 from sensor_nodes.detectors.acoustics.judge import Committee
 from sensor_nodes.detectors.acoustics.paper import Bayes, EnergyFrames, Segmenter, sound_features
@@ -36,11 +38,14 @@ ENVELOPE = Recipe(
         setup.info, partial(band_powers, setup.info.rate_hz, _channel(setup))
     ),
     events=lambda setup: ThudEvents(),
-    features=lambda patch: shape_features(patch[None])[0],
+    features=lambda scene: scene_features(scene[None])[0],
     judge=lambda model: Committee(model.part("sound")),
     same_fall=SAME_FALL,
     batch_s=BATCH_S,
+    revision=2,
+    remembered=lambda model, scene, features: features[:SHAPE],
 )
+_SHAPE_ALONE = replace(ENVELOPE, revision=1, features=lambda scene: shape_features(scene[None])[0])
 PAPER = Recipe(
     name="paper",
     front_end=lambda setup: AudioFrontEnd(
@@ -52,7 +57,7 @@ PAPER = Recipe(
     same_fall=SAME_FALL,
     batch_s=BATCH_S,
 )
-RECIPES = Recipes(ENVELOPE, PAPER)
+RECIPES = Recipes(ENVELOPE, _SHAPE_ALONE, PAPER)
 
 
 PLUGIN = DetectorPlugin(

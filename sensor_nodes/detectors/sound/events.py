@@ -7,7 +7,7 @@ from sensor_nodes.stream import Floats
 
 
 class ThudEvents(Finder[Frames]):
-    """An event's cut is its patch, [PATCH, BANDS]."""
+    """An event's cut is its scene, [SCENE, BANDS]."""
 
     def __init__(self) -> None:
         self._finder, self._origin_s = ThudFinder(), 0.0
@@ -25,7 +25,7 @@ class ThudEvents(Finder[Frames]):
     def _events(self, thuds: list[Thud]) -> list[Event[Floats]]:
         return [
             Event(
-                self._origin_s + t.frame * FRAME_S, t.patch, peak_power(t.patch), LEAST_PROBABILITY
+                self._origin_s + t.frame * FRAME_S, t.scene, peak_power(t.scene), LEAST_PROBABILITY
             )
             for t in thuds
         ]

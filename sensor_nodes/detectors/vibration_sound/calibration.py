@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from sensor_nodes.detectors.acoustics.events import BEFORE, ThudFinder, background, thud_power
-from sensor_nodes.detectors.acoustics.front_end import FRAME_S, Frames
+from sensor_nodes.detectors.acoustics.events import PEAK, ThudFinder, rises, thud_power
+from sensor_nodes.detectors.acoustics.front_end import COARSE, FRAME_S, Frames
 from sensor_nodes.detectors.acoustics.paper import EnergyFrames, Segmenter
 from sensor_nodes.detectors.plugin import Calibration, Drops
 from sensor_nodes.detectors.recipe import Stop
@@ -41,9 +41,11 @@ class HeelDrop:
     """Its `broad_levels`."""
 
 
-def broad_levels(patches: Floats) -> Floats:
-    """The energy around each patch's peak in pairs of bands up to 175 Hz, as [events, LEVELS]."""
-    energy = np.nansum(patches[:, BEFORE - 10 : BEFORE + 20, : 2 * LEVELS], axis=1, dtype=float)
+def broad_levels(scenes: Floats) -> Floats:
+    """The energy around each peak in pairs of coarse bands up to 175 Hz, as [events, LEVELS]."""
+    energy = (
+        np.nansum(scenes[:, PEAK - 10 : PEAK + 20], axis=1, dtype=float) @ COARSE[:, : 2 * LEVELS]
+    )
     return np.asarray(np.log10(energy[:, 0::2] + energy[:, 1::2] + 1e-30))
 
 
@@ -84,12 +86,12 @@ def floor_of(values: Mapping[str, Any]) -> HeelDrop | None:
 def _measure(drops: Drops) -> HeelDrop:
     recording = drops.recording
     where = f"at {drops.spot_m[0]:g}, {drops.spot_m[1]:g} m"
-    patches = _strongest_patches(recording)
+    scenes = _strongest_scenes(recording)
     segmenter, frames = Segmenter(), EnergyFrames(recording.info.rate_hz, [VIBRATION])
     events = segmenter.feed(Frames(0, frames(recording.samples))) + segmenter.stop(Stop.END)
-    if len(patches) < _LEAST_DROPS or not events:
+    if len(scenes) < _LEAST_DROPS or not events:
         raise InputError(
-            f"{len(patches)} clear heel drops were felt {where}, and {_LEAST_DROPS} are needed. "
+            f"{len(scenes)} clear heel drops were felt {where}, and {_LEAST_DROPS} are needed. "
             "Make them alike and two seconds apart, and check the accelerometer's mounting."
         )
     full_scale = recording.info.full_scale or math.inf
@@ -98,18 +100,19 @@ def _measure(drops: Drops) -> HeelDrop:
         raise InputError(f"The heel drops {where} clipped. Lower the gain, or stand further off.")
     least = _WEAKEST_SHARE * max(event.strength for event in events)
     shocks = [vibration_features(e.cut[0]) for e in events if e.strength >= least]
-    return HeelDrop(np.median(shocks, axis=0), np.median(broad_levels(patches), axis=0))
+    return HeelDrop(np.median(shocks, axis=0), np.median(broad_levels(scenes), axis=0))
 
 
-def _strongest_patches(recording: Recording) -> Floats:
+def _strongest_scenes(recording: Recording) -> Floats:
     bands, finder = BandPower(recording.info.rate_hz, FRAME_S, VIBRATION_BANDS), ThudFinder()
     thuds = [
         t for block in recording.blocks() for t in finder.feed(bands(block.samples[:, VIBRATION]))
     ]
-    patches = np.array([thud.patch for thud in thuds + finder.flush()])
-    if not len(patches):
-        return patches
-    level = thud_power(patches)
-    least = np.maximum(_WEAKEST_SHARE * level[:, BEFORE].max(), _LEAST_RISE * background(level))
-    strongest: Floats = patches[level[:, BEFORE] >= least]
+    scenes = np.array([thud.scene for thud in thuds + finder.flush()])
+    if not len(scenes):
+        return scenes
+    peaks = thud_power(scenes[:, PEAK])
+    strongest: Floats = scenes[
+        (peaks >= _WEAKEST_SHARE * peaks.max()) & (rises(scenes) >= _LEAST_RISE)
+    ]
     return strongest

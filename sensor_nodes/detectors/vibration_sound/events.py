@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from sensor_nodes.detectors.acoustics.events import (
-    BEFORE,
     LEAST_PROBABILITY,
+    PAST,
     PATCH,
+    PEAK,
     Thud,
     ThudFinder,
-    background,
     peak_power,
+    rises,
     thud_power,
 )
 from sensor_nodes.detectors.acoustics.front_end import BANDS, FRAME_S, Frames
@@ -35,7 +36,7 @@ that feels none of it is unplugged, or has come loose."""
 class Pair:
     felt: Floats | None
     heard: Floats | None
-    """Each is a patch around that channel's own peak, or None where the channel was flat."""
+    """Each is a scene around that channel's own peak, or None where the channel was flat."""
     floor: HeelDrop | None
 
 
@@ -72,32 +73,33 @@ class PairFinder(Finder[Frames]):
     def _pairs(self, in_floor: list[Thud], in_air: list[Thud]) -> list[Event[Pair]]:
         events = []
         for thud in in_floor:
-            pair = Pair(thud.patch[:, :BANDS], _around_peak(thud.patch[:, BANDS:]), self._floor)
+            pair = Pair(thud.scene[:, :BANDS], _around_peak(thud.scene[:, BANDS:]), self._floor)
             if shook := _clear(thud):
                 self._unfelt_s, self._unfelt_thuds = 0.0, 0
             # Speech does not shake the floor, so whatever shook it is an impact.
             events.append(self._event(thud, pair, 0.0 if shook else LEAST_PROBABILITY))
         for thud in in_air:
-            if self._deaf or _flat(thud.patch[:, BANDS:]):
-                pair = Pair(None, thud.patch[:, :BANDS], self._floor)
+            if self._deaf or _flat(thud.scene[:, BANDS:]):
+                pair = Pair(None, thud.scene[:, :BANDS], self._floor)
                 events.append(self._event(thud, pair, LEAST_PROBABILITY))
         return sorted(events, key=lambda event: event.time_s)
 
     def _event(self, thud: Thud, pair: Pair, least: float) -> Event[Pair]:
-        return Event(self._origin_s + thud.frame * FRAME_S, pair, peak_power(thud.patch), least)
+        return Event(self._origin_s + thud.frame * FRAME_S, pair, peak_power(thud.scene), least)
 
 
 def _clear(thud: Thud) -> bool:
-    return bool(peak_power(thud.patch) > _CLEAR_RISE * background(thud_power(thud.patch)[None])[0])
+    return bool(rises(thud.scene[None])[0] > _CLEAR_RISE)
 
 
-def _flat(patch: Floats) -> bool:
+def _flat(scene: Floats) -> bool:
     """At the peak. A channel that died there has missed the event, whatever it held before."""
-    return bool(np.isnan(patch[BEFORE - 2 : BEFORE + 3, 0]).all())
+    return bool(np.isnan(scene[PEAK - 2 : PEAK + 3, 0]).all())
 
 
-def _around_peak(patch: Floats) -> Floats | None:
-    if _flat(patch):
+def _around_peak(scene: Floats) -> Floats | None:
+    if _flat(scene):
         return None
-    first = int(np.nanargmax(thud_power(patch[BEFORE - _SKEW : BEFORE + _SKEW + 1])))
-    return np.pad(patch, ((_SKEW, _SKEW), (0, 0)), constant_values=np.nan)[first : first + PATCH]
+    first = int(np.nanargmax(thud_power(scene[PEAK - _SKEW : PEAK + _SKEW + 1])))
+    patch = np.pad(scene[PAST:], ((_SKEW, _SKEW), (0, 0)), constant_values=np.nan)
+    return np.vstack([scene[:PAST], patch[first : first + PATCH]])

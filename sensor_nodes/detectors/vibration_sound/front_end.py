@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from sensor_nodes.detectors.acoustics.front_end import AudioFrontEnd, Frames, band_powers
+from sensor_nodes.detectors.acoustics.front_end import AudioFrontEnd, Frames, band_powers, divided
 from sensor_nodes.detectors.plugin import Setup
 from sensor_nodes.detectors.vibration_sound.judge import channel_health
-from sensor_nodes.dsp.band_power import Bands
 from sensor_nodes.errors import InputError
 from sensor_nodes.health import Health
 from sensor_nodes.stream import Block, Floats, Samples
@@ -19,8 +18,8 @@ FLAT_S = 2.0
 
 _SLOW_WINDOW_S = 0.16
 VIBRATION_BANDS = (
-    Bands(_SLOW_WINDOW_S, (9.4, 15.6, 22, 28, 38)),
-    Bands(0.04, (38, 63, 88, 125, 175, 240, 330, 450, 620, 850, 1150, 1500, 2000)),
+    divided(_SLOW_WINDOW_S, (9.4, 15.6, 22, 28, 38)),
+    divided(0.04, (38, 63, 88, 125, 175, 240, 330, 450, 620, 850, 1150, 1500, 2000), first=4),
 )
 
 

@@ -18,7 +18,9 @@ _MOST_PER_CLIP = 8
 _LEAST_CLIPS = 3
 
 
-def labelled(clip: Clip, events: Iterable[Event[CutT]]) -> list[CutT]:
+def labelled(
+    clip: Clip, events: Iterable[Event[CutT]], *, most: int | None = _MOST_PER_CLIP
+) -> list[CutT]:
     """The cuts of the strongest events. Of a fall's clip only one: the rest may be anything.
 
     Where the index has a column `fall_s`, the fall is the strongest event near that time.
@@ -26,7 +28,7 @@ def labelled(clip: Clip, events: Iterable[Event[CutT]]) -> list[CutT]:
     order = sorted(events, key=lambda event: -event.strength)
     if clip.is_fall and (fall_s := marked_s(clip, "fall_s")) is not None:
         order = [event for event in order if abs(event.time_s - fall_s) < _NEAR_FALL_S]
-    return [event.cut for event in order[: 1 if clip.is_fall else _MOST_PER_CLIP]]
+    return [event.cut for event in order[: 1 if clip.is_fall else most]]
 
 
 def example_of(clip: Clip, rows: Iterable[Floats]) -> Example:
@@ -42,14 +44,18 @@ def _usable(examples: Sequence[Example], is_fall: bool) -> int:
     return sum(len(example.features) > 0 for example in examples if example.is_fall == is_fall)
 
 
-def pooled(examples: Sequence[Example]) -> tuple[Floats, NDArray[np.intp], NDArray[np.bool_]]:
-    """All events, the clip of each, and each clip's label."""
+def need_enough(examples: Sequence[Example]) -> None:
     for is_fall, label in ((True, "fall"), (False, "other")):
         if (usable := _usable(examples, is_fall)) < _LEAST_CLIPS:
             raise InputError(
                 f"Only {usable} clips labelled {label} hold an event above their background, and "
                 f"training needs {_LEAST_CLIPS}. Add more clips, or louder ones."
             )
+
+
+def pooled(examples: Sequence[Example]) -> tuple[Floats, NDArray[np.intp], NDArray[np.bool_]]:
+    """All events, the clip of each, and each clip's label."""
+    need_enough(examples)
     kept = [example for example in examples if len(example.features)]
     clips = np.repeat(np.arange(len(kept)), [len(example.features) for example in kept])
     return np.concatenate([e.features for e in kept]), clips, np.array([e.is_fall for e in kept])

@@ -1,44 +1,51 @@
 """Trains the `envelope` recipe."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from sensor_nodes.detectors.acoustics.events import PATCH, stands_out
-from sensor_nodes.detectors.acoustics.features import FEATURES, shape_features
-from sensor_nodes.detectors.acoustics.front_end import BANDS
+from sensor_nodes.detectors.acoustics.events import stands_out
+from sensor_nodes.detectors.acoustics.features import FEATURES, scene_features
 from sensor_nodes.detectors.model import prefixed
 from sensor_nodes.detectors.pipeline import events_in
-from sensor_nodes.detectors.plugin import Clip
+from sensor_nodes.detectors.plugin import SIMULATED, Clip
 from sensor_nodes.detectors.vibration_sound import ENVELOPE
 from sensor_nodes.detectors.vibration_sound.calibration import LEVELS
-from sensor_nodes.detectors.vibration_sound.features import FELT, UNCALIBRATED, strengths
-from sensor_nodes.detectors.vibration_sound.judge import Head, columns
-from sensor_nodes.stream import Floats, Recording
-from sensor_nodes.training.examples import Example
-from sensor_nodes.training.sound import envelope as sound
-from sensor_nodes.training.sound.envelope import Rows, fit_judge, joined
-from sensor_nodes.training.sound.labels import (
-    enough,
-    example_of,
-    labelled,
-    pooled,
-    rounded_references,
+from sensor_nodes.detectors.vibration_sound.features import (
+    FELT,
+    REMEMBERED,
+    UNCALIBRATED,
+    strengths,
 )
-from sensor_nodes.training.sound.variations import glitches, vary_slightly, vary_widely
+from sensor_nodes.detectors.vibration_sound.judge import Head
+from sensor_nodes.stream import Floats, Recording
+from sensor_nodes.training.examples import Example, Table
+from sensor_nodes.training.sound import envelope as sound
+from sensor_nodes.training.sound.committee import (
+    BATCH,
+    Varied,
+    fit_committee,
+    joined,
+    lessons,
+    likeness,
+)
+from sensor_nodes.training.sound.envelope import HOME, Heard, heard_in
+from sensor_nodes.training.sound.labels import enough, labelled, need_enough, rounded_references
+from sensor_nodes.training.sound.variations import Company, glitches, vary
 from sensor_nodes.training.vibration_sound.heads import (
     TwoChannelExample,
     TwoChannelTrainer,
     with_sound,
 )
 
-_VARIATIONS_PER_CLIP = 10
-_MOST_VARIATIONS = 20_000
+_SHARES = {(True, HOME): 0.14, (True, SIMULATED): 0.26, (False, HOME): 0.3, (False, SIMULATED): 0.3}
+_VARIATIONS_PER_CLIP = 12
+_MOST_VARIATIONS = 30_000
+_UNITS = 48
 _BORROWED_SHARE = 0.5
 _HEEL_SPREAD = 0.25
 """In tens of decibels: how much one person's heel drop differs from another's."""
@@ -46,91 +53,86 @@ _HEEL_SPREAD = 0.25
 
 class EnvelopeTrainer(TwoChannelTrainer):
     def __init__(self, seed: int) -> None:
-        super().__init__("envelope", sound.EnvelopeTrainer(seed))
+        super().__init__(ENVELOPE, sound.EnvelopeTrainer(seed))
         self._seed = seed
 
     def _felt(self, clip: Clip, recording: Recording) -> tuple[Example, bool]:
         in_floor = (event for event in events_in(ENVELOPE, recording) if event.cut.felt is not None)
-        pairs, silence = labelled(clip, in_floor), np.full((PATCH, BANDS), np.nan)
-        patches = (np.hstack([p.felt, silence if p.heard is None else p.heard]) for p in pairs)
-        return example_of(clip, patches), all(pair.heard is not None for pair in pairs)
+        pairs = labelled(clip, in_floor, most=12)
+        sounds = [None if pair.heard is None else pair.heard.astype(np.float32) for pair in pairs]
+        felt = heard_in(clip, [pair.felt for pair in pairs])
+        return replace(felt, beside=sounds), all(scene is not None for scene in sounds)
 
     def _fit_floor(
         self, felt: Sequence[TwoChannelExample], everything: Sequence[TwoChannelExample]
     ) -> dict[str, NDArray[Any]]:
-        rng = np.random.default_rng(self._seed)
-        patches, clips, is_fall = pooled([example.felt for example in felt])
-        events = _Events(
-            in_floor=patches[..., :BANDS],
-            in_air=patches[..., BANDS:],
-            has_sound=np.array([example.has_sound for example in felt])[clips],
-            levels=np.vstack([strengths(np.array(e.felt.features), e.floor) for e in felt]),
-            clip=clips,
-            is_fall=is_fall[clips],
-        )
-        heard = _as_recorded(events, rng)
-        count = min(_MOST_VARIATIONS, _VARIATIONS_PER_CLIP * len(is_fall))
-        parts = list(_variations(events, heard, _lone_sounds(everything), count, rng))
-        hosts = rng.choice(np.flatnonzero(~is_fall), max(60, count // 50))
-        clicks = [shape_features(glitches(len(hosts), rng)) for _ in range(2)]
-        levels = _sometimes(rng.choice(events.levels, len(hosts)), rng)
-        varied = joined([*parts, Rows(np.hstack([clicks[0], levels, clicks[1]]), hosts)])
-
-        arrays: dict[str, NDArray[Any]] = {}
-        both = with_sound(felt)
-        for head, wanted in ((Head.VIBRATION, np.ones(len(felt), bool)), (Head.BOTH, both)):
-            if wanted is not None:
-                rows = _part(heard, wanted, head), _part(varied, wanted, head)
-                arrays |= prefixed(head, fit_judge(*rows, is_fall[wanted], seed=self._seed))
-        shown = slice(None) if both is None else events.has_sound
-        return {**arrays, **rounded_references(heard.features[shown], events.is_fall[shown])}
+        need_enough([example.felt for example in felt])
+        rng, lent = np.random.default_rng(self._seed), _lone_sounds(everything)
+        table, varied = _lessons(felt, rng)
+        judge = fit_committee(table, varied, units=_UNITS, seed=self._seed)
+        arrays = prefixed(Head.VIBRATION, judge)
+        if (both := with_sound(felt)) is not None:
+            paired = [e for e, has_sound in zip(felt, both, strict=True) if has_sound or lent]
+            table, varied = _lessons(paired, rng, lent)
+            judge = fit_committee(table, varied, units=_UNITS, seed=self._seed)
+            arrays |= prefixed(Head.BOTH, judge)
+        shown = np.pad(table.features, ((0, 0), (0, FELT + FEATURES - table.features.shape[1])))
+        return {**arrays, **rounded_references(shown[:, REMEMBERED], table.is_fall)}
 
 
-@dataclass(frozen=True, slots=True)
-class _Events:
-    """Each array has one row for each event."""
+def _lessons(
+    examples: Sequence[TwoChannelExample],
+    rng: Generator,
+    lent: dict[bool, list[Floats]] | None = None,
+) -> tuple[Table, Varied]:
+    """The events as recorded, and their variations. Without `lent`, of the floor alone."""
+    floors, sounds, rows = [], [], []
+    for example in examples:
+        felt = example.felt
+        assert isinstance(felt, Heard)
+        floors += felt.scenes
+        parts = [np.array(felt.features), strengths(np.array(felt.scenes), example.floor)]
+        if lent is not None:
+            own = [_one_of(lent[felt.is_fall], rng) if s is None else s for s in felt.beside]
+            sounds += own
+            parts.append(scene_features(np.array(own)))
+        made_up = felt.simulated or (lent is not None and not example.has_sound)
+        rows.append(replace(felt, simulated=made_up, features=list(np.hstack(parts, dtype="f"))))
+    table = Table(rows)
+    kinds = np.array([SIMULATED if e.felt.simulated else HOME for e in examples])[table.clip]
+    levels = table.features[:, FEATURES:FELT].copy()
+    table.features[:, FEATURES:FELT] = _sometimes(levels, rng)
+    others = np.flatnonzero(~table.is_fall)
+    in_floor, in_air = (Company([s[row] for row in others if s]) for s in (floors, sounds))
+    count = min(_MOST_VARIATIONS, _VARIATIONS_PER_CLIP * len(examples))
 
-    in_floor: Floats
-    in_air: Floats
-    has_sound: NDArray[np.bool_]
-    levels: Floats
-    clip: NDArray[np.intp]
-    is_fall: NDArray[np.bool_]
+    def batches() -> Iterator[Varied]:
+        weights = likeness(table)
+        for events, falls, widely in lessons(table.is_fall, kinds, _SHARES, weights, count, rng):
+            chosen = np.array([floors[row] for row in events])
+            felt = vary(chosen, in_floor, rng, falls=falls, widely=widely and rng.random() < 0.5)
+            parts = [scene_features(felt), _sometimes(levels[events], rng)]
+            if sounds:
+                swaps = rng.random(len(events)) < _BORROWED_SHARE * widely
+                heard = [
+                    _one_of(lent[falls], rng) if lent and swap else sounds[row]
+                    for row, swap in zip(events, swaps, strict=True)
+                ]
+                parts.append(
+                    scene_features(vary(np.array(heard), in_air, rng, falls=falls, widely=widely))
+                )
+            audible = stands_out(felt)
+            yield Varied(np.hstack(parts, dtype="f")[audible], events[audible])
+        for _ in range(1 + count // 50 // BATCH):
+            clicks = [scene_features(glitches(BATCH, rng)) for _ in range(2 if sounds else 1)]
+            clicks.insert(1, _sometimes(rng.choice(levels, BATCH), rng))
+            yield Varied(np.hstack(clicks, dtype="f"), rng.choice(others, BATCH))
+
+    return table, joined(batches())
 
 
-def _as_recorded(events: _Events, rng: Generator) -> Rows:
-    features = np.zeros((len(events.clip), FELT + FEATURES), np.float32)
-    features[:, :FELT] = np.hstack([sound.shapes(events.in_floor), _sometimes(events.levels, rng)])
-    if events.has_sound.any():
-        features[events.has_sound, FELT:] = sound.shapes(events.in_air[events.has_sound])
-    return Rows(features, events.clip)
-
-
-def _variations(
-    events: _Events, heard: Rows, borrowed: dict[bool, Floats], count: int, rng: Generator
-) -> Iterator[Rows]:
-    others = events.in_floor[~events.is_fall]
-    other_sounds = events.in_air[~events.is_fall & events.has_sound]
-    shapes = heard.features[:, :FEATURES]
-    for chosen, falls, widely in sound.lessons(shapes, events.is_fall, count, rng):
-        varied = vary_slightly(events.in_floor[chosen], others, rng)
-        rows = np.zeros((len(chosen), FELT + FEATURES), np.float32)
-        rows[:, :FELT] = np.hstack([shape_features(varied), _sometimes(events.levels[chosen], rng)])
-        if (paired := events.has_sound[chosen]).any() and len(other_sounds):
-            sounds = events.in_air[chosen[paired]]
-            if widely and borrowed:
-                swap = rng.random(len(sounds)) < _BORROWED_SHARE
-                sounds[swap] = rng.choice(borrowed[falls], swap.sum())
-            vary = partial(vary_widely, falls=False) if widely else vary_slightly
-            rows[paired, FELT:] = shape_features(vary(sounds, other_sounds, rng))
-        audible = stands_out(varied)
-        yield Rows(rows[audible], events.clip[chosen][audible])
-
-
-def _part(rows: Rows, wanted: NDArray[np.bool_], head: Head) -> Rows:
-    """One head's columns of the wanted clips, which are numbered afresh."""
-    kept = wanted[rows.clip]
-    return Rows(rows.features[kept, columns(head, FELT)], (np.cumsum(wanted) - 1)[rows.clip[kept]])
+def _one_of(scenes: Sequence[Floats], rng: Generator) -> Floats:
+    return scenes[int(rng.integers(len(scenes)))]
 
 
 def _sometimes(levels: Floats, rng: Generator) -> Floats:
@@ -142,14 +144,13 @@ def _sometimes(levels: Floats, rng: Generator) -> Floats:
     return np.where(known, levels + error, UNCALIBRATED)
 
 
-def _lone_sounds(examples: Sequence[TwoChannelExample]) -> dict[bool, Floats]:
+def _lone_sounds(examples: Sequence[TwoChannelExample]) -> dict[bool, list[Floats]]:
     """By label, the sounds of clips with a flat accelerometer.
 
-    Real falls have been recorded only so. Lent to other clips' vibration, they keep the joint
-    classifier from knowing only simulated sound.
+    No real recording has both channels. Lent to other clips' vibration, real and simulated, they
+    keep the joint classifier from knowing only the simulator.
     """
-    lone = [e.heard for e in examples if e.accelerometer_flat]
+    lone = [e.heard for e in examples if e.accelerometer_flat and isinstance(e.heard, Heard)]
     if not enough(lone):
         return {}
-    patches, clips, is_fall = pooled(lone)
-    return {label: patches[is_fall[clips] == label] for label in (True, False)}
+    return {y: [s for e in lone if e.is_fall == y for s in e.scenes] for y in (True, False)}

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from sensor_nodes.detectors.model import Model, prefixed
 from sensor_nodes.detectors.plugin import Clip, Trainer
+from sensor_nodes.detectors.recipe import Recipe
 from sensor_nodes.detectors.vibration_sound.calibration import HeelDrop, floor_of
 from sensor_nodes.detectors.vibration_sound.front_end import MICROPHONE, VIBRATION
 from sensor_nodes.detectors.vibration_sound.judge import Head
@@ -34,7 +35,7 @@ class TwoChannelExample:
 class TwoChannelTrainer(ABC):
     """A clip with one flat channel teaches the other's classifier, so real sets can be mixed in."""
 
-    def __init__(self, recipe: str, sound: Trainer) -> None:
+    def __init__(self, recipe: Recipe, sound: Trainer) -> None:
         self._recipe = recipe
         self._sound = sound
 
@@ -53,7 +54,7 @@ class TwoChannelTrainer(ABC):
             sound = self._sound.fit(heard)
         if sound is not None:
             arrays |= prefixed(Head.SOUND, sound.part("sound"))
-        return Model("vibration-sound", self._recipe, arrays)
+        return Model("vibration-sound", self._recipe.name, arrays, revision=self._recipe.revision)
 
     @abstractmethod
     def _felt(self, clip: Clip, recording: Recording) -> tuple[Example, bool]:

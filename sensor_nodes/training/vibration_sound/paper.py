@@ -33,7 +33,7 @@ _FELT = len(VIBRATION_FEATURES)
 
 class PaperTrainer(TwoChannelTrainer):
     def __init__(self, seed: int) -> None:
-        super().__init__("paper", sound.PaperTrainer(seed))
+        super().__init__(PAPER, sound.PaperTrainer(seed))
 
     def _felt(self, clip: Clip, recording: Recording) -> tuple[Example, bool]:
         in_floor = (e for e in events_in(PAPER, recording) if e.cut[VIBRATION] is not None)

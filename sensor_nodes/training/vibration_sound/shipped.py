@@ -29,6 +29,12 @@ PLAN = [
     *((activity, False) for activity in (*FALLS, *FALLS, *sound.EVERYDAY)),
     *((activity, True) for activity in (*FALLS[::2], *PAPER_OTHERS)),
 ]
+WALK_SETS = {
+    "yang-footsteps": Credit("yang-footsteps (Yang and Wang, 2018)", "none stated"),
+    "footprintid-subset": Credit("footprintid-subset (Pan et al., 2017)", "none stated"),
+    "gaitkeepers": Credit("gaitkeepers (Raymond et al., 2024)", "none stated"),
+    "jxunn-walks": Credit("jxunn-walks (jxunn, 2026)", "none stated"),
+}
 _REAL_FLOOR = Credit("daeschlein-falls (Däschlein, Hark and Walter, 2025)", "none stated")
 
 
@@ -43,7 +49,10 @@ def simulated_clips(
         except InputError:
             calibration = ""
         for take in takes(rig, room, plan):
-            yield sound.clip_of(take, {"surface": room.surface.value, "calibration": calibration})
+            yield sound.clip_of(
+                take,
+                {"surface": room.surface.value, "room": str(room.seed), "calibration": calibration},
+            )
 
 
 def on_channel(clips: Iterable[Clip], channel: int) -> list[Clip]:
@@ -60,9 +69,15 @@ def _widened(clip: Clip, channel: int) -> Recording:
     return Recording(StreamInfo(recording.info.rate_hz * times, 2), samples)
 
 
-def real_floor_clips(data_dir: Path, sensor: str) -> list[Clip]:
+def real_floor_clips(data_dir: Path) -> list[Clip]:
     folder = data_dir / "vibration" / "daeschlein-falls"
-    return on_channel(read_dataset(folder, where={"sensor": sensor}), VIBRATION)
+    return on_channel(read_dataset(folder, where={"sensor": "mpu6050"}), VIBRATION)
+
+
+def real_walks(data_dir: Path, name: str) -> list[Clip]:
+    """A set is one group: its walkers share a floor and a sensor."""
+    clips = on_channel(read_dataset(data_dir / "vibration" / name), VIBRATION)
+    return [replace(clip, columns={**clip.columns, "group": name}) for clip in clips]
 
 
 def build(data_dir: Path) -> Iterator[Model]:
@@ -70,12 +85,13 @@ def build(data_dir: Path) -> Iterator[Model]:
     shapes, shocks = sound.extract_each([envelope, paper], simulated_clips(TRAINING_ROOMS))
     # The paper's features are absolute, so recordings of unknown gain cannot teach them.
     real = [
-        *real_floor_clips(data_dir, "mpu6050"),
-        *on_channel(sound.real_clips(data_dir), MICROPHONE),
+        *real_floor_clips(data_dir),
+        *(clip for name in WALK_SETS for clip in real_walks(data_dir, name)),
+        *on_channel(sound.real_clips(data_dir, sound.PAPER_SETS), MICROPHONE),
     ]
     shapes += tuple(envelope.extract(clip) for clip in real)
     microphone = DETECTORS.load("sound")
     model = envelope.fit(shapes, sound=microphone.model(recipe="envelope"))
-    yield replace(model, trained_on=(_REAL_FLOOR, *sound.CREDITS))
+    yield replace(model, trained_on=(_REAL_FLOOR, *WALK_SETS.values(), *sound.CREDITS))
     model = paper.fit(shocks, sound=microphone.model(recipe="paper"))
-    yield replace(model, trained_on=sound.CREDITS)
+    yield replace(model, trained_on=sound.PAPER_CREDITS)

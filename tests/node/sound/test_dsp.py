@@ -3,7 +3,7 @@ import pytest
 import python_speech_features
 from eqsig import sdof
 
-from sensor_nodes.detectors.acoustics.front_end import FRAME_S, SOUND_BANDS
+from sensor_nodes.detectors.acoustics.front_end import COARSE, FRAME_S, SOUND_BANDS
 from sensor_nodes.detectors.vibration_sound.paper import NATURAL_HZ, PAPER_FEATURES
 from sensor_nodes.dsp.band_power import BandPower
 from sensor_nodes.dsp.mfcc import mfcc
@@ -45,7 +45,7 @@ def test_a_tones_power_lands_in_its_band_at_any_rate_and_offset(rate_hz):
     tone = 5 + 0.2 * np.sin(2 * np.pi * 1000 * np.arange(rate_hz) / rate_hz)
     power = BandPower(rate_hz, FRAME_S, SOUND_BANDS)(tone)[1:]
     assert len(power) in (48, 49)
-    assert power[:, 9] == pytest.approx(0.02, rel=1e-3)
+    assert (power @ COARSE)[:, 9] == pytest.approx(0.02, rel=1e-3)
     assert power.sum(axis=1) == pytest.approx(0.02, rel=1e-3)
 
 

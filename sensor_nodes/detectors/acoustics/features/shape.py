@@ -7,10 +7,11 @@ averages. Neither pitch nor phase is kept.
 
 import numpy as np
 
-from sensor_nodes.detectors.acoustics.events import BEFORE, background, thud_power
+from sensor_nodes.detectors.acoustics.events import BEFORE, PAST, PITCH_WEIGHTS, background
+from sensor_nodes.detectors.acoustics.front_end import COARSE
 from sensor_nodes.stream import Floats
 
-FEATURES = 215
+SHAPE = 215
 RANGE_DB = 50.0
 """Anything further below the peak is the recorder's noise, and no fact about the event."""
 
@@ -21,8 +22,9 @@ _EVENT = slice(BEFORE - 20, BEFORE + 30)
 _AROUND = BEFORE + np.r_[-30:-6:2, 16:40:2]
 
 
-def shape_features(patches: Floats) -> Floats:
-    """[events, PATCH, BANDS] of power to [events, FEATURES], in tens of decibels."""
+def shape_features(scenes: Floats) -> Floats:
+    """[events, SCENE, BANDS] of power to [events, SHAPE], in tens of decibels."""
+    patches = scenes[:, PAST:] @ COARSE
     power = (patches / patches[:, BEFORE].sum(axis=1)[:, None, None]).astype(np.float32)
     quiet = background(power)
     power = np.where(np.isnan(power), quiet[:, None], power)
@@ -37,7 +39,7 @@ def shape_features(patches: Floats) -> Floats:
         _texture(envelope),
         _durations(broad, quiet @ _BROAD),
         _colour_change(_level(power[:, BEFORE - 1 : BEFORE + 11])),
-        _by_itself(power / thud_power(power[:, BEFORE])[:, None, None]),
+        _by_itself(power / (power[:, BEFORE] @ PITCH_WEIGHTS)[:, None, None]),
     ]
     return np.hstack([part.reshape(len(power), -1) for part in parts], dtype=np.float32)
 
@@ -90,7 +92,7 @@ def _by_itself(power: Floats) -> Floats:
     during = power[:, BEFORE - 2 : BEFORE + 8].mean(axis=1)
     around = np.sort(power[:, _AROUND], axis=1)[:, len(_AROUND) // 2]
     own = _level(np.maximum(during - around, during / 10))
-    level = _level(thud_power(power[:, _EVENT]))
+    level = _level(power[:, _EVENT] @ PITCH_WEIGHTS)
     return np.hstack(
         [
             own,
