@@ -120,14 +120,21 @@ def test_nor_does_it_in_the_first_days(pets):
 
 
 @pytest.mark.parametrize("pets", [True, None], ids=["declared", "unsaid"])
-def test_a_home_that_cannot_tell_a_pet_from_a_person_checks_ever_more_seldom(pets):
+def test_a_home_that_cannot_tell_a_pet_from_a_person_goes_by_how_much_walks(pets):
     home, days = Dwelling(pets=pets, rooms=["lounge"], can_ask=False, has_hands=False), []
-    while home.now_s < 21 * 24 * HOUR_S:
-        if home.minutes_to_call(24, lambda: home.walks("lounge"), step_min=30):
+
+    def both():
+        for _ in range(4):
+            home.walks("lounge")
+
+    while home.now_s < 12 * 24 * HOUR_S:
+        if home.minutes_to_call(24, both, step_min=30):
             days.append(home.now_s / HOUR_S / 24)
             home.false_alarm()
-    assert 3 <= len(days) <= 6
-    assert days[-1] - days[-2] > 4
+    assert 1 <= len(days) <= 4
+    assert days[-1] < 3
+    assert home.minutes_to_call(48, lambda: home.walks("lounge"), step_min=30)
+    assert "may have been a pet" in home.reason
 
 
 def test_a_robot_vacuum_does_not_hold_it_off():
@@ -161,10 +168,10 @@ def test_without_a_bedroom_in_sight_it_learns_where_nobody_spends_the_night():
         home.walks("hall", "lounge")
     home.potters_until(23)
     home.walks("kitchen")
-    assert home.minutes_to_call() == about(90)
+    assert home.minutes_to_call() == about(54)
 
 
-@pytest.mark.parametrize(("room", "first", "learnt"), [("bathroom", 90, 30), ("hall", 90, 15)])
+@pytest.mark.parametrize(("room", "first", "learnt"), [("bathroom", 90, 30), ("hall", 90, 30)])
 def test_too_long_in_a_bathroom_or_hall(room, first, learnt):
     for home, minutes in ((Dwelling(has_door=True), first), (settled(has_door=True), learnt)):
         home.walks(room)
@@ -194,7 +201,7 @@ def test_an_outing_is_not_asked_about_and_a_fall_on_coming_home_is():
     home.until(16.5)
     home.door()
     home.walks("hall")
-    assert home.minutes_to_call() == about(15)
+    assert home.minutes_to_call() == about(30)
 
 
 def test_whoever_sees_a_visitor_out_has_not_gone_out():
@@ -252,6 +259,16 @@ def test_unless_that_is_a_habit():
     home.until(7.5)
 
 
+def test_a_bedroom_whose_node_comes_back_in_the_night_wakes_nobody():
+    home = Dwelling()
+    home.potters_until(22.5)
+    home.stops("bedroom")
+    home.walks("lounge", "hall")
+    home.until(2)
+    home.home.members["bedroom"].working = True
+    home.until(7.5)
+
+
 def test_a_bed_sensor_notices_a_fall_out_of_bed():
     home = Dwelling()
     home.goes_to_bed()
@@ -261,7 +278,7 @@ def test_a_bed_sensor_notices_a_fall_out_of_bed():
     assert home.minutes_to_call() == about(45)
 
 
-@pytest.mark.parametrize(("days", "hour"), [(0, 10), (8, 8.5)])
+@pytest.mark.parametrize(("days", "hour"), [(0, 10), (8, 9)])
 def test_not_up_by_the_usual_time(days, hour):
     home = settled(days)
     home.goes_to_bed()
@@ -274,9 +291,9 @@ def test_a_late_riser_is_left_to_sleep():
     home = Dwelling()
     for _ in range(10):
         home.goes_to_bed()
-        home.until(9.5)
+        home.until(9.25)
         home.walks("bedroom", "hall", "lounge")
-    assert 90 < home.limit_min(Measure.RISE) < 120
+    assert 90 < home.limit_min(Measure.RISE) < 110
 
 
 def test_in_a_bedsit_a_morning_walk_is_getting_up():
@@ -295,11 +312,11 @@ def test_limits_start_wide_and_tighten_after_a_week_and_survive_a_restart():
 
 
 def test_they_stay_wider_where_passing_one_chimes_a_phone():
-    assert settled(can_ask=False).limit_min(Measure.STILL) == 150
+    assert settled(can_ask=False).limit_min(Measure.STILL) == 105
 
 
 @pytest.mark.parametrize(
-    ("hour", "room", "minutes"), [(14, "lounge", 165), (14, "kitchen", 75), (18, "lounge", 75)]
+    ("hour", "room", "minutes"), [(14, "lounge", 165), (14, "kitchen", 75), (18, "lounge", 114)]
 )
 def test_a_daily_nap_widens_the_limit_only_there_and_then(hour, room, minutes):
     home = settled(nap_h=2.5)

@@ -17,8 +17,9 @@ ROUSED_SHARE = 0.1
 """Where more of the night's walks stay in the bedroom, that is a habit."""
 UNSEEN_S = 2 * DAY_S
 """A home that has not told a person from a pet for so long is unable to."""
-LONGEST_UNPROVEN_S = 200 * HOUR_S
-"""Two weeks of waking time."""
+UNPROVEN_S = 12 * HOUR_S
+BUSY_SHARE = 0.37
+"""In so much waking time, such a home needs this share of a busy day's walks: more than a pet's."""
 
 STAYS = {RoomKind.BATHROOM: Measure.BATHROOM, RoomKind.HALL: Measure.HALL}
 
@@ -69,6 +70,10 @@ class NetState:
     """Those under way, by measure."""
     unseen_s: float = 0.0
     """Since a sign that no pet could have given."""
+    walks: int = 0
+    """Since the same, or since there were enough to stand for one."""
+    vouched: bool = False
+    """Somebody has confirmed that what walks here is not only a pet."""
     asked: Spell | None = None
     """The one that passed its limit, until it is known whether that was harmless."""
     questions: int = 0
@@ -120,9 +125,10 @@ class Net:
         self._end(Measure.STILL)
         if sign.human:
             self._end(Measure.UNPROVEN)
-            state.unseen_s = 0.0
+            state.unseen_s, state.walks = 0.0, 0
         if not trusted:
             return
+        self._count_walk()
         self._end(Measure.OUT, Measure.NIGHT, *STAYS.values())
         if sign.clue is Clue.DOOR:
             where.passed_door(place, since_door_s)
@@ -152,6 +158,7 @@ class Net:
     def hold(self) -> None:
         """Start every count again: somebody has answered for the resident."""
         self.state.spells.clear()
+        self.state.walks = 0
         self.state.where.risen |= self._phase is Phase.DAY
 
     def forget(self) -> None:
@@ -164,7 +171,7 @@ class Net:
         state, where = self.state, self.state.where
         if state.asked and outcome in (Outcome.UNCONFIRMED, Outcome.FALSE_ALARM):
             state.routine.note(state.asked)
-            self._learnt_s.clear()
+            state.vouched |= state.asked.measure is Measure.UNPROVEN
         state.asked, where.roused = None, False
         if outcome is Outcome.UNCONFIRMED:
             where.out &= not state.questions
@@ -180,6 +187,8 @@ class Net:
         self._day_s = day_s
         self._phase = Phase.at(day_s, wake_s=settings.wake_s, bed_s=settings.bed_s)
         state.where.wait(elapsed_s, self._phase, resting=self.resting)
+        # A bedroom whose sensors come back in the night has not seen the resident come in.
+        state.where.toward_bed |= self._phase is not Phase.DAY and not sight.bedroom
         if paused or not self.running:
             return ()
         state.unseen_s += elapsed_s
@@ -257,6 +266,15 @@ class Net:
             if spell and (measure is not Measure.OUT or state.where.out):
                 state.routine.note(spell)
 
+    def _count_walk(self) -> None:
+        state, routine = self.state, self.state.routine
+        if self._phase is Phase.DAY:
+            state.walks += 1
+            routine.walks_today += 1
+        if state.vouched and routine.walks and state.walks > BUSY_SHARE * routine.busy_day:
+            state.spells.pop(Measure.UNPROVEN, None)
+            state.walks = 0
+
     def _rise(self) -> None:
         if not self.state.where.risen or Measure.RISE in self.state.spells:
             self.state.routine.note(Spell(Measure.RISE))
@@ -276,7 +294,7 @@ class Net:
         if measure is Measure.OUT and sight.hinted_away:
             return HINTED_S
         if measure is Measure.UNPROVEN and not self.wary and (where.guessed or fixed_s):
-            return max(self._unproven_limit_s(), fixed_s or 0.0)
+            return max(UNPROVEN_S, fixed_s or 0.0)
         if measure is Measure.NIGHT and (where.roused or self._night_is_guessed):
             return self._night_limit_s(spell)
         stay = measure in STAYS.values()
@@ -289,24 +307,13 @@ class Net:
         if measure is Measure.UNPROVEN and not self.wary:
             limit_s = max(limit_s, self._limit_s(self._spell(Measure.STILL)))
         # People say that they are fine from the floor, so that buys less than a walk does.
-        believed = self.state.questions and where.place.kind is not RoomKind.BEDROOM
-        return limit_s / 2 if believed else limit_s
+        dozing = where.place.kind is RoomKind.BEDROOM and not self._up_at_night
+        return limit_s / 2 if self.state.questions and not dozing else limit_s
 
     def _learnt(self, spell: Spell, *, can_ask: bool, wide: bool) -> float:
         key = (spell.measure, spell.room_id, spell.hour, can_ask, wide)
         if key not in self._learnt_s:
             self._learnt_s[key] = self.state.routine.limit_s(spell, can_ask=can_ask, wide=wide)
-        return self._learnt_s[key]
-
-    def _unproven_limit_s(self) -> float:
-        """Where walking has to pass for the resident's, each needless worry doubles the limit."""
-        key = (Measure.UNPROVEN,)
-        if key not in self._learnt_s:
-            routine = self.state.routine
-            today_s = [s.length_s for s in routine.today if s.measure is Measure.UNPROVEN]
-            longest_s = max([0.0, *today_s, *routine.longest_s(Measure.UNPROVEN)])
-            first_s = BOUNDS[Measure.UNPROVEN].first_h * HOUR_S
-            self._learnt_s[key] = min(max(2 * longest_s, first_s), LONGEST_UNPROVEN_S)
         return self._learnt_s[key]
 
     def _night_limit_s(self, spell: Spell) -> float:

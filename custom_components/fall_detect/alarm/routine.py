@@ -42,17 +42,21 @@ class Bounds:
 
 
 BOUNDS = {
-    Measure.STILL: Bounds(1.25, 2.5, 5, 8),
-    Measure.UNPROVEN: Bounds(1.25, 2.5, 12, 14),
+    Measure.STILL: Bounds(1.25, 1.75, 5, 8),
+    Measure.UNPROVEN: Bounds(1.25, 1.75, 8, 14),
     Measure.OUT: Bounds(5, 5, 10, 14),
-    Measure.BATHROOM: Bounds(0.5, 1, 1.5, 4),
-    Measure.HALL: Bounds(0.25, 0.75, 1.5, 8),
-    Measure.NIGHT: Bounds(0.75, 1.5, 0.75, 12),
-    Measure.RISE: Bounds(0.5, 1, 2, 4),
+    Measure.BATHROOM: Bounds(0.5, 0.75, 1.5, 4),
+    Measure.HALL: Bounds(0.5, 0.75, 1.5, 8),
+    Measure.NIGHT: Bounds(0.6, 0.9, 0.75, 12),
+    Measure.RISE: Bounds(1, 1.5, 2, 4),
 }
 ASKING = (0.85, 1.1)
 """The share of days that a limit covers, and the margin on top. A question costs little."""
 CHECKING = (0.97, 1.25)
+SLEEPY = (Measure.NIGHT, Measure.RISE, Measure.OUT)
+"""A needless question about these finds the resident asleep or gone, so it costs a check."""
+SITTING_S = 1.9 * HOUR_S
+"""The most that a room's stillness at other hours can make of its limit."""
 NEAR_HOURS = 1
 
 
@@ -77,6 +81,14 @@ class Routine:
     days: list[list[Spell]] = field(default_factory=list)
     today: list[Spell] = field(default_factory=list)
     today_s: float = 0.0
+    walks: list[int] = field(default_factory=list)
+    """How often something walked in each day's waking time."""
+    walks_today: int = 0
+
+    @property
+    def busy_day(self) -> int:
+        """How often something walks on one. Days on the floor must not lower it."""
+        return sorted(self.walks)[3 * len(self.walks) // 4]
 
     def note(self, spell: Spell) -> None:
         """This much went by, and nothing was wrong."""
@@ -93,7 +105,8 @@ class Routine:
         if self.today_s < DAY_S:
             return False
         self.days = [*self.days, self.today][-DAYS_KEPT:]
-        self.today, self.today_s = [], self.today_s % DAY_S
+        self.walks = [*self.walks, self.walks_today][-DAYS_KEPT:]
+        self.today, self.today_s, self.walks_today = [], self.today_s % DAY_S, 0
         return True
 
     def knows(self, measure: Measure) -> bool:
@@ -119,11 +132,18 @@ class Routine:
         stillness there and then. That cuts too fine for a home that cannot ask.
         """
         measure, bounds = spell.measure, BOUNDS[spell.measure]
-        timed = can_ask and measure in (Measure.STILL, Measure.UNPROVEN)
-        days_s = self.longest_s(measure, spell.room_id, spell.hour if timed else None)
+        days_s = self.longest_s(measure, spell.room_id)
         known = len(days_s) >= DAYS_NEEDED
-        share, margin = ASKING if can_ask and known else CHECKING
+        asking = can_ask and known and measure not in SLEEPY
+        usual_s = _covering_s(days_s, *(ASKING if asking else CHECKING))
+        if asking and measure in (Measure.STILL, Measure.UNPROVEN):
+            then_s = _covering_s(self.longest_s(measure, spell.room_id, spell.hour), *ASKING)
+            most_s = SITTING_S if measure is Measure.STILL else _covering_s(days_s, 0.5, 1.0)
+            usual_s = max(then_s, min(usual_s, max(most_s, SITTING_S)))
         least_h = bounds.asking_h if can_ask else bounds.checking_h
         least_h = max(least_h, bounds.first_h) if wide or not known else least_h
-        usual_s = days_s[int(share * len(days_s))] if days_s else 0.0
-        return min(max(margin * usual_s, least_h * HOUR_S), bounds.most_h * HOUR_S)
+        return min(max(usual_s, least_h * HOUR_S), bounds.most_h * HOUR_S)
+
+
+def _covering_s(days_s: list[float], share: float, margin: float) -> float:
+    return margin * days_s[int(share * len(days_s))] if days_s else 0.0
