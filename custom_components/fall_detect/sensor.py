@@ -116,6 +116,11 @@ HEALTH = SensorEntityDescription(
     options=HEALTHS,
     entity_category=EntityCategory.DIAGNOSTIC,
 )
+LAST_PROOF = SensorEntityDescription(
+    key="last_proof",
+    device_class=SensorDeviceClass.TIMESTAMP,
+    entity_category=EntityCategory.DIAGNOSTIC,
+)
 MODEL = SensorEntityDescription(key="model", entity_category=EntityCategory.DIAGNOSTIC)
 
 
@@ -125,6 +130,7 @@ async def async_setup_entry(
     def build(node: Node) -> Iterator[SensorEntity]:
         for info in node.infos:
             yield SensorHealth(room, node, info, HEALTH)
+            yield LastProof(room, node, info, LAST_PROOF)
             yield SensorModel(room, node, info, MODEL)
 
     if is_home(entry):
@@ -194,17 +200,48 @@ class SensorHealth(NodeSensorEntity, SensorEntity):
     def native_value(self) -> str:
         if self.status is None:
             return "offline"
+        if self._silence:
+            return "degraded"
         return self.status.health if self.status.health in HEALTHS else "failed"
 
     @property
     @override
     def extra_state_attributes(self) -> dict[str, Any]:
-        if self.status:
+        if self._silence:
+            reason, detail = "silent", self._silence
+        elif self.status:
             reason, detail = self.status.reason, self.status.detail
         else:
             error = self.node.error
             reason, detail = (error.reason, f"{error}.") if error else ("node_offline", "")
         return {"reason": reason, "detail": detail, "detector": self.info.detector}
+
+    @property
+    def _silence(self) -> str | None:
+        well = self.status and self.status.health == "ok"
+        return self.room.proofs.silence(f"{self.node.id}/{self.info.id}") if well else None
+
+
+class LastProof(NodeSensorEntity, SensorEntity):
+    @property
+    @override
+    def available(self) -> bool:
+        """It matters most while the node is away."""
+        return True
+
+    @property
+    @override
+    def native_value(self) -> datetime | None:
+        return self.room.clock.wall(self._shown[0]) if self._shown else None
+
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, Any]:
+        return {"by": self._shown and ("speaker" if self._shown[1] else "signal")}
+
+    @property
+    def _shown(self) -> tuple[float, bool] | None:
+        return self.room.proofs.shown.get(f"{self.node.id}/{self.info.id}")
 
 
 class SensorModel(NodeSensorEntity, SensorEntity):

@@ -66,6 +66,12 @@ class Story:
         await until(working, f"{self.room.name} to heal")
         await self.room.wait_for("clear")
 
+    async def proved(self):
+        entity = await self.room.home.entity(
+            await self.room.node_entity("sensor", "sound_last_proof")
+        )
+        return entity["attributes"]["by"]
+
     def restart_server(self, rate_hz):
         self.server.kill()
         self.server.rate_hz = rate_hz
@@ -79,6 +85,7 @@ class Story:
     async def tell(self):
         server = self.server
         await self.heals(lambda: None)
+        await until(self.proved, "the sound sensor's proof")
         await self.shows(lambda: server.mute(MICROPHONE, True), "is muted")
         await self.heals(lambda: server.mute(MICROPHONE, False))
         await self.shows(server.unplug, "is unplugged")

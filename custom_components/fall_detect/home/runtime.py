@@ -1,5 +1,6 @@
 """Puts the home's parts together. It runs for as long as Home Assistant does."""
 
+import math
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from functools import partial
@@ -216,6 +217,13 @@ class Home:
     @property
     def away(self) -> bool:
         return self.household.away
+
+    @property
+    def life_age_s(self) -> float:
+        """How long ago anything moved, anywhere in the home."""
+        ages_s = [room.clock.now_s - room.activity.last_s for room in self.rooms.values()]
+        walked_s = self.record.household.last_walk_s
+        return min([*ages_s, math.inf if walked_s is None else self.clock.now_s - walked_s])
 
     def felt_elsewhere(self, entry_id: str) -> list[Felt | None]:
         others = (room for key, room in self.rooms.items() if key != entry_id)

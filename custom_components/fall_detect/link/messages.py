@@ -123,7 +123,10 @@ def parse(text: str) -> Message | None:
             raise ValueError("it has no type")
         if raw["type"] == "hello" and raw.get("protocol") != PROTOCOL:
             theirs = str(raw.get("protocol"))[:20]
-            raise ProtocolError(f"The node speaks protocol {theirs}, the integration {PROTOCOL}")
+            version = f" (version {str(raw['version'])[:40]})" if "version" in raw else ""
+            raise ProtocolError(
+                f"The node{version} speaks protocol {theirs}, the integration {PROTOCOL}"
+            )
         kind = TYPES.get(raw["type"])
         if kind is None or (kind is Report and raw.get("kind") not in KINDS):
             return None

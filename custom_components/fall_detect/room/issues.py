@@ -16,6 +16,7 @@ from ..markdown import escaped
 from .node import Node
 from .record import Record
 from .storage import Storage
+from .versions import misfit, own_version
 
 LONG_OFFLINE_S = 600.0
 UNHEARD_AFTER_S = 60.0
@@ -42,6 +43,7 @@ class Issues:
     ) -> None:
         self._hass, self._entry, self._nodes = hass, entry, nodes
         self._storage, self._state = storage, state
+        self._version = own_version(hass)
         self._open: dict[str, Issue] | None = None
 
     def update(self, now_s: float, running_s: float, *, heard: bool) -> None:
@@ -52,7 +54,9 @@ class Issues:
             self._storage.set_aside = None
         wanted = {
             "_".join(filter(None, (issue.key, entry_id, issue.subject))): issue
-            for issue in self._wanted(now_s, unheard=running_s >= UNHEARD_AFTER_S and not heard)
+            for issue in self._wanted(
+                now_s, running_s, unheard=running_s >= UNHEARD_AFTER_S and not heard
+            )
         }
         if wanted == self._open:
             return
@@ -84,7 +88,7 @@ class Issues:
             },
         )
 
-    def _wanted(self, now_s: float, *, unheard: bool) -> Iterator[Issue]:
+    def _wanted(self, now_s: float, running_s: float, *, unheard: bool) -> Iterator[Issue]:
         for node in self._nodes:
             words = {"node": node.name, "host": node.link.address.host}
             if isinstance(node.error, TokenError):
@@ -95,6 +99,9 @@ class Issues:
                 yield Issue("protocol_mismatch", node.id, words | {"error": str(node.error)})
             elif node.error and now_s - node.lost_s >= LONG_OFFLINE_S:
                 yield Issue("node_offline", node.id, words)
+            elif node.hello and (key := misfit(node.hello.version, self._version, running_s)):
+                words |= {"theirs": node.hello.version[:40], "ours": self._version}
+                yield Issue(key, node.id, words, ir.IssueSeverity.WARNING)
         if self._storage.failing:
             yield Issue("store_error")
         if unheard:

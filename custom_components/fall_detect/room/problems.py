@@ -1,16 +1,14 @@
 """Finds what is wrong with a room's sensors."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from ..alarm import Health, Sensor
 from .inputs import Inputs
 from .node import Node
+from .proofs import Proofs
 from .record import Record
 from .storage import Storage
 from .supervision import Problem
-
-SILENT_S = 6 * 86400.0
-"""Life goes on in every room, so a sensor that reports nothing for this long is deaf."""
 
 
 def find_problems(
@@ -18,16 +16,12 @@ def find_problems(
     sensors: Collection[Sensor],
     inputs: Inputs,
     storage: Storage[Record],
-    silent_s: Mapping[str, float],
+    proofs: Proofs,
 ) -> Iterator[Problem]:
-    """`silent_s` says for how long each of the nodes' sensors has reported nothing."""
     idle = sensors and not any(one.working or one.health is Health.CALIBRATING for one in sensors)
     for node in nodes:
         yield from _node_problems(node, pauses_count=bool(idle))
-    for sensor in sensors:
-        if sensor.working and (for_s := silent_s.get(sensor.id, 0.0)) >= SILENT_S:
-            detail = f"{sensor.name} has sensed nothing for {for_s // 86400:.0f} days. Test it."
-            yield Problem("silent", detail)
+    yield from proofs.problems()
     yield from inputs.problems()
     if not sensors and all(node.status for node in nodes):
         yield Problem("no_sensors", "The room has no fall sensor. Add a node or a fall input.")

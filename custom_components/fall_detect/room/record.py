@@ -25,6 +25,19 @@ class InputRecord:
 
 
 @dataclass(slots=True)
+class Proof:
+    """When a sensor last showed that it senses, and what it has missed since."""
+
+    at_s: float | None = None
+    by_speaker: bool = False
+    silent_s: float = 0.0
+    """The time since then in which it called itself well, and somebody may have been at home."""
+    missed: int = 0
+    hour: int = 0
+    missed_this_hour: int = 0
+
+
+@dataclass(slots=True)
 class Record(Timed):
     alarm: State = field(default_factory=State)
     hellos: dict[str, Hello] = field(default_factory=dict)
@@ -34,8 +47,8 @@ class Record(Timed):
     last_activity_wall_s: float | None = None
     on_since_s: dict[str, float] = field(default_factory=dict)
     """For each input that is on."""
-    heard_s: dict[str, float] = field(default_factory=dict)
-    """When each of the nodes' sensors last reported anything."""
+    proofs: dict[str, Proof] = field(default_factory=dict)
+    """For each of the nodes' sensors."""
     walkers: list[str] = field(default_factory=list)
     """The sensors that have ever reported steps or walking."""
     announced: str | None = None

@@ -29,6 +29,7 @@ from .node import Node
 from .options import Options
 from .payload import Identity, incident_event
 from .problems import find_problems
+from .proofs import Proofs
 from .record import InputRecord, Record
 from .storage import Storage
 from .supervision import Supervision
@@ -51,6 +52,8 @@ class HomeSide(Protocol):
 
     @property
     def away(self) -> bool: ...
+    @property
+    def life_age_s(self) -> float: ...
     def felt_elsewhere(self, entry_id: str) -> list[Felt | None]: ...
     def on_ready(self, entry_id: str, *, lost: bool, older: bool) -> None: ...
     def on_observations(self, entry_id: str, observations: Sequence[Observation]) -> None: ...
@@ -119,6 +122,7 @@ class Room:
             on_change=self._sensors_changed,
             save=save,
         )
+        self.proofs = Proofs(clock, record, self.nodes)
         self.supervision = Supervision(hass, self.identity, alarm, clock, record, save)
         self._labels = Labels(hass, entry, self.nodes, record.labels, save)
         self._issues = Issues(hass, entry, self.nodes, storage, record.alarm)
@@ -201,8 +205,7 @@ class Room:
         own = [sensor for node in self.nodes for sensor in node.sensors()]
         sensors = [*own, *self.inputs.sensors(Role.HELP if self.button_only else Role.FALL)]
         self.alarm.set_sensors(now_s, sensors)
-        heard_s = {} if self._home.away else self.record.heard_s
-        self.record.heard_s = {sensor.id: heard_s.get(sensor.id, now_s) for sensor in own}
+        self.proofs.tick(self._home.life_age_s, away=self._home.away)
         if (lying := self.inputs.lying()) != self.alarm.state.lying:
             self.driver.apply(partial(self.alarm.set_lying, sensor_name=lying))
 
@@ -211,7 +214,7 @@ class Room:
         record = self.record
         for said in observations:
             self.activity.add(said)
-            record.heard_s[said.sensor] = self.clock.now_s
+            self.proofs.observe(said)
             if said.kind in (Kind.STEP, Kind.WALKING) and said.sensor not in record.walkers:
                 record.walkers.append(said.sensor)
         self._home.on_observations(self.entry.entry_id, observations)
@@ -262,8 +265,7 @@ class Room:
             driver.apply(self.alarm.advance)
             self._labels.send()
         sensors = self.alarm.watch.sensors.values()
-        silent_s = {sensor: now_s - at_s for sensor, at_s in self.record.heard_s.items()}
-        problems = find_problems(self.nodes, sensors, self.inputs, storage, silent_s)
+        problems = find_problems(self.nodes, sensors, self.inputs, storage, self.proofs)
         self.supervision.tick(now_s, tuple(problems), running_s)
         if running_s is not None:
             self._issues.update(now_s, running_s, heard=self.supervision.listened)
@@ -296,5 +298,6 @@ class Room:
             supervision.problems,
             supervision.settling,
             supervision.heard,
+            tuple(self.proofs.shown.items()),
         )
         self.display.show(summary, anyway=anyway or moved)

@@ -133,9 +133,10 @@ async def fall_story(hass, home, carers, called_by, seed):
         )
 
     async def send(kind, sensor, **fields):
-        before = dict(entry.runtime_data.record.heard_s)
+        proof = entry.runtime_data.record.proofs[f"node0/{sensor}"]
+        before_s = proof.at_s
         await node.send(node.observation(kind, 1, sensor=sensor, **fields))
-        await until(lambda: entry.runtime_data.record.heard_s != before)
+        await until(lambda: proof.at_s != before_s)
         await hass.async_block_till_done()
 
     for _ in range(3):
