@@ -29,7 +29,7 @@ async def _run(folder: Path, port: int, replay: Replay | None) -> None:
         say(f"Open {url} (login {LOGIN}, password {LOGIN}). Ctrl-C stops everything.")
         narrator = asyncio.create_task(narrate(rooms))
         try:
-            await (replay.play(rooms[0]) if replay else story.play(rooms[0]))
+            await (replay.play(rooms[0]) if replay else story.play_all(rooms[0]))
             await narrator
         finally:
             narrator.cancel()

@@ -29,6 +29,10 @@ async def narrate(rooms: Sequence[Room]) -> None:
                 if line and told.get(room.slug + topic) != line:
                     say(f"  {room.name}: {line}")
                 told[room.slug + topic] = line
+        voice = await rooms[0].home.entity("assist_satellite.demo_voice")
+        if (words := voice.get("attributes", {}).get("said")) and told.get("voice") != words:
+            say(f"  Voice: {words}")
+            told["voice"] = words
         await asyncio.sleep(0.3)
 
 
@@ -54,6 +58,8 @@ def _incident(entity: dict[str, Any]) -> str:
         case "suspected" | "alarm":
             place = _place(event, event["zone"])
             return str(event["reason"]) + (place and f" It was {place}.")
+        case "watched" | "question" | "check":
+            return f"{event['event_type']}: {event['reason']}"
         case "reminder":
             return f"reminder {event['reminder']}: nobody has answered"
         case "cleared":

@@ -5,9 +5,10 @@ from typing import Any, Self
 
 from aiohttp import web
 
-from demo.home import Home
+from demo.home import Home, until
 
 NAME = "Demo phone"
+CARER = "Demo carer"
 CONFIGURATION = "mobile_app:\n"
 
 Push = dict[str, Any]
@@ -18,7 +19,7 @@ class Phone:
         """`home` needs CONFIGURATION."""
         self._home, self._show = home, show
         self.pushes: list[Push] = []
-        self.device_id = ""
+        self.device_id = self._webhook = ""
         app = web.Application()
         app.router.add_post("/push", self._push)
         self._runner = web.AppRunner(app, shutdown_timeout=0.1)
@@ -39,13 +40,41 @@ class Phone:
             "os_name": "Demo",
             "os_version": "1",
         }
-        await self._home.rest("POST", "/api/mobile_app/registrations", registration)
+        made = await self._home.rest("POST", "/api/mobile_app/registrations", registration)
+        self._webhook = f"/api/webhook/{made['webhook_id']}"
         devices = await self._home.ask("config/device_registry/list")
         self.device_id = next(device["id"] for device in devices if device["name"] == NAME)
         return self
 
     async def __aexit__(self, *_: object) -> None:
         await self._runner.cleanup()
+
+    async def become_carer(self) -> None:
+        """Through the dialog, once the first room has brought the whole home's entry."""
+        home, flows = self._home, "/api/config/config_entries/subentries/flow"
+
+        async def whole_home() -> str | None:
+            entries = await home.ask("config_entries/get", domain="fall_detect")
+            found = (one for one in entries if "carer" in one["supported_subentry_types"])
+            return next((one["entry_id"] for one in found), None)
+
+        handler = [await until(whole_home, "the whole home's entry"), "carer"]
+        flow = await home.rest("POST", flows, {"handler": handler})
+        for answer in ({"next_step_id": "phone"}, {"name": CARER, "target": self.device_id}):
+            await home.rest("POST", f"{flows}/{flow['flow_id']}", answer)
+
+    async def tap(self, title: str) -> None:
+        """Tap that button, once the latest push has it."""
+
+        async def action() -> str | None:
+            buttons = self.pushes[-1]["data"].get("actions", ()) if self.pushes else ()
+            return next((one["action"] for one in buttons if one["title"] == title), None)
+
+        event = {
+            "event_type": "mobile_app_notification_action",
+            "event_data": {"action": await until(action, f"a push with {title!r}")},
+        }
+        await self._home.rest("POST", self._webhook, {"type": "fire_event", "data": event})
 
     async def _push(self, request: web.Request) -> web.Response:
         push = await request.json()

@@ -5,6 +5,7 @@ from typing import Any
 
 from demo.home import Home, until
 from demo.node import NodeProcess
+from demo.phone import Phone
 from demo.process import DemoError
 from sensor_nodes.detectors.plugin import DETECTORS
 from sensor_nodes.node.calibration import Calibrator
@@ -35,6 +36,8 @@ class Room:
         self.status_id = f"sensor.{self.slug}_fall_status"
         self.problem_id = f"binary_sensor.{self.slug}_monitoring_problem"
         self.entry_id = ""
+        self.carer: Phone | None = None
+        """The phone that its alarm rings, where the demo has set one up."""
 
     async def pair(self, *, port: int | None = None) -> None:
         """Returns once the room is monitored."""
@@ -70,7 +73,8 @@ class Room:
 
     async def node_entity(self, domain: str, ending: str) -> str:
         """The id of one of its node's entities."""
-        for entry in await self.home.ask("config/entity_registry/list"):
+        entries = await self.home.ask("config/entity_registry/list")
+        for entry in sorted(entries, key=lambda entry: entry["entity_id"]):
             entity_id: str = entry["entity_id"]
             own = entry["config_entry_id"] == self.entry_id and entry["config_subentry_id"]
             if own and entity_id.startswith(f"{domain}.") and entity_id.endswith(f"_{ending}"):

@@ -1,11 +1,14 @@
-"""The demo's automations, and its dashboard: the integration's own, with the demo's controls."""
+"""The demo's carer and lamp, and its dashboard: the integration's own, with the demo's controls."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
+from demo import story
 from demo.home import Home
 from demo.narrator import say
 from demo.phone import Phone, Push
+from demo.process import DemoError
 from demo.room import Room
 
 PATH = "fall-demo"
@@ -18,6 +21,9 @@ template:
         turn_on: []
         turn_off: []
 """
+VOICE = "assist_satellite.demo_voice"
+VOICE_CONFIGURATION = "assist_satellite:\n  - platform: demo_voice\n"
+_VOICE_TEXT = f"{{{{ (state_attr('{VOICE}', 'said') or 'Nothing yet.') | e }}}}"
 _SCREEN_TEXT = f"""\
 {{% set push = states['{SCREEN}'].attributes if has_value('{SCREEN}') else none %}}
 {{% if push %}}
@@ -46,20 +52,13 @@ async def show_push(home: Home, push: Push) -> None:
 
 
 async def automate(home: Home, phone: Phone) -> None:
-    """The demo has no voice satellite, so nothing asks whether the person is OK."""
-    phones = [phone.device_id]
-    for blueprint, inputs in {
-        "call_for_help": {"first_phones": phones},
-        "light_the_way": {"lights": [LAMP]},
-        "monitoring_stopped": {"phones": phones},
-        "still_watching": {"phones": phones},
-    }.items():
-        automation = {
-            "alias": blueprint.replace("_", " ").capitalize(),
-            "use_blueprint": {"path": f"fall_detect/{blueprint}.yaml", "input": inputs},
-        }
-        await home.rest("POST", f"/api/config/automation/config/{blueprint}", automation)
-        await home.wait_for(f"automation.{blueprint}", "on")
+    """Make the phone the home's carer, and let a fall light the lamp."""
+    await phone.become_carer()
+    use = {"path": "fall_detect/light_the_way.yaml", "input": {"lights": [LAMP]}}
+    automation = {"alias": "Light the way", "use_blueprint": use}
+    await home.rest("POST", "/api/config/automation/config/light_the_way", automation)
+    await home.wait_for("automation.light_the_way", "on")
+    await home.wait_for("binary_sensor.fall_detect_protected", "on")
 
 
 async def add_dashboard(home: Home, rooms: Sequence[Room], buttons: Mapping[str, str]) -> None:
@@ -74,10 +73,15 @@ async def add_dashboard(home: Home, rooms: Sequence[Room], buttons: Mapping[str,
             "grid_options": {"columns": 12},
         },
     ]
+    if await home.state(VOICE):
+        voice = _heading("What the voice satellite would say", "mdi:account-voice")
+        cards[2:2] = [voice, {"type": "markdown", "content": _VOICE_TEXT}]
     for room in rooms:
         cards.append(_heading(f"Play in the {room.name.lower()}", "mdi:theater"))
         for ending, label in buttons.items():
             cards.append(_play(await room.node_entity("button", ending), label))
+        with suppress(DemoError):
+            cards.append(_play(await room.node_entity("button", story.DOUBT), "Fall, only heard"))
     dashboard = await home.ask("lovelace/config", url_path="fall-detect")
     dashboard["views"][0]["sections"].insert(0, {"type": "grid", "cards": cards})
     await home.ask("lovelace/dashboards/create", url_path=PATH, title="Demo", icon="mdi:play")

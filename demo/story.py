@@ -26,6 +26,8 @@ BUTTONS = {
     "play_fall_and_recover": "Fall, gets up",
     "play_fall": "Fall, stays down",
 }
+DOUBT = "microphone_play_fall"
+"""Played to the living room's microphone alone, as if a thick rug had spared the floor."""
 ZONES = {
     "by the window": (0.0, 3.0, 0.0, 1.8),
     "beside the sofa": (0.0, 1.5, 1.8, 3.4),
@@ -35,12 +37,14 @@ ZONES = {
 
 
 def simulated_rooms(home: Home, folder: Path) -> list[Room]:
-    def node(name: str, detector: str, signal: str, seed: int) -> NodeProcess:
+    def node(name: str, detector: str, signal: str, seed: int, more: str = "") -> NodeProcess:
         source = {"type": "simulated", "signal": signal, "seed": seed, "buttons": list(STORIES)}
-        tables = sensor_tables(name, detector, **source)
+        tables = sensor_tables(name, detector, **source) + more
         return NodeProcess(folder / name, tables, name=f"{name.capitalize()} node")
 
-    floor = node("floor", "geophone", "floor-velocity", SEED)
+    heard = {"type": "simulated", "signal": "sound", "seed": SEED, "buttons": ["fall"]}
+    microphone = sensor_tables("microphone", "sound", **heard)
+    floor = node("floor", "geophone", "floor-velocity", SEED, microphone)
     calibrate_simulated_floor(floor.state_dir, seed=SEED)
     speaker = node("speaker", "ultrasound", "echo", BEDROOM_SEED)
     return [Room(home, "Living room", floor), Room(home, "Bedroom", speaker)]
@@ -51,6 +55,7 @@ async def furnish(living_room: Room, bedroom: Room) -> None:
     zones = [{"name": name, **dict(zip(sides, box, strict=True))} for name, box in ZONES.items()]
     width_m, length_m = ROOM_SIZE_M
     await living_room.configure("layout", width_m=width_m, length_m=length_m, zones=zones)
+    await living_room.configure("alarm", check_minutes=1)
     await bedroom.configure("layout", width_m=width_m, length_m=length_m)
     await bedroom.configure("alarm", lives_alone=True)
 
@@ -60,7 +65,34 @@ async def play(room: Room, scenarios: Iterable[str] = STORIES) -> None:
         say(STORIES[scenario])
         await play_one(room, scenario)
         await asyncio.sleep(2)
+
+
+async def play_all(room: Room) -> None:
+    await play(room)
+    assert room.carer is not None
+    if await room.status() == "alarm":
+        say("The carer taps I'm on my way, and then Helped.")
+        for button in ("I'm on my way", "Helped"):
+            await room.carer.tap(button)
+            await asyncio.sleep(3)
+    await play_doubt(room)
     say("The story is over. Only a person ends an alarm: answer it on the dashboard.")
+
+
+async def play_doubt(room: Room) -> None:
+    """Returns once the alarm sounds, or a visitor to the dashboard has ended the doubt."""
+    say("A fall that the microphone hears and the floor does not feel. Nobody gets up or answers.")
+    say("It takes three minutes. The carer has one to react to the check, in place of ten.")
+    await room.press(DOUBT)
+
+    async def stage() -> str | None:
+        found: str | None = (await room.home.entity(room.status_id))["attributes"].get("stage")
+        return found
+
+    await until(stage, "the doubt")
+    while await stage() not in ("alarm", "acknowledged", None):  # noqa: ASYNC110
+        await asyncio.sleep(1)
+    await asyncio.sleep(2)
 
 
 async def play_one(room: Room, scenario: str) -> None:

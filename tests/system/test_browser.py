@@ -21,9 +21,19 @@ OPTIONS_PAGES = {
     "Alarm": "Reminder interval",
     "Size and zones": "Width (x)",
     "Other sensors and help buttons": "Motion sensors",
-    "Inactivity alarm": "Usually up by",
+    "Kind of room, and its voice": "Voice satellite",
+    "Missed falls (whole home)": "Usually up by",
     "Calibrate a floor sensor": "You need a tape measure",
     "Walk test": "Where are you?",
+}
+HOME_PAGES = {
+    "What carers are told": "Where the key is",
+    "Pets, visitors and language": "Robot vacuums",
+    "Signs of life": "Outside doors",
+    "Worn help buttons": "A pendant or a watch",
+    "Siren, lights and other actions": "When an alarm sounds",
+    "Daily message and dead-man signal": "Dead-man address",
+    "Away": "Last day",
 }
 SOURCE = {"type": "simulated", "signal": "floor-velocity", "buttons": ["fall"]}
 
@@ -80,28 +90,39 @@ async def pair(user, node):
     await user.reads("Which room does Test node watch?")
     await user.fills("Room", "Living room")
     await user.presses("Submit")
-    await user.reads("Nobody is told of an alarm in this room")
+    await user.reads("Nobody is told of an alarm until the home has a carer")
     await user.presses("Skip and finish")
 
 
-async def call_for_help(user):
-    await user.page.goto("/config/blueprint/dashboard")
-    await user.text("Fall Detect: Call for help").click()
-    await user.reads("Phones to ring first")
+async def add_a_carer(user):
+    await user.page.goto("/fall-detect")
+    await user.reads("Nobody would be told of an alarm in Living room.")
+    await user.text("Add a carer").click()
+    await user.presses("Add a carer")
+    await user.text("A phone with the Home Assistant app").click()
+    await user.reads("Place in the order")
+    await user.fills("Name", "Carer")
     await user.text("Select a device").click()
     await user.text(phones.NAME).click()
-    await user.presses("Save")
+    await user.presses("Submit")
+    await user.presses("Finish")
+
+
+async def opens_settings(user, entry):
+    row = user.page.locator("ha-config-entry-row").filter(has_text=entry)
+    await row.get_by_role("button", name="Configure", exact=True).first.click()
 
 
 async def look_at_the_settings(user, home):
     page = user.page
     await page.goto(INTEGRATION)
     await user.reads("Add a node to a room")
-    for title, words in OPTIONS_PAGES.items():
-        await user.presses("Configure")
-        await user.reads("Other sensors and help buttons")
+    for title, words in (OPTIONS_PAGES | HOME_PAGES).items():
+        await opens_settings(user, "Whole home" if title in HOME_PAGES else "Living room")
+        await user.reads("Worn help buttons" if title in HOME_PAGES else "Size and zones")
         await user.text(title, exact=True).click()
         await user.reads(words)
+        await page.screenshot(path=home.folder.parent / f"{title}.png")
         if title == "Alarm":
             await user.fills("Confirm time", 5)
             await user.presses("Submit")
@@ -134,8 +155,8 @@ async def test_from_pairing_to_an_answered_alarm(tmp_path):
             user = Newcomer(page)
             try:
                 await pair(user, node.wait_until_listening())
-                await call_for_help(user)
-                await home.wait_for("automation.fall_detect_call_for_help", "on")
+                await add_a_carer(user)
+                await home.wait_for("binary_sensor.fall_detect_protected", "on")
                 await look_at_the_settings(user, home)
                 await answer_a_fall(user, room, phone)
             finally:

@@ -10,9 +10,10 @@ import pytest
 from demo import showroom, story
 from demo.household import household
 from demo.process import free_port, python_path
-from tests.needs import ROOT
+from tests.needs import ROOT, real_data
 
-ENDING = ("The story is over", "Living room: alarm", "Phone: Fall: ")
+ENDING = "The story is over"
+REAL_FALL = "vibration/daeschlein-falls/geophone/TF_1_1_AD_H_01.npz"
 
 
 def processes_in(folder):
@@ -48,7 +49,7 @@ async def test_the_story_is_narrated_and_ctrl_c_leaves_nothing(demo, tmp_path):
         async for line in process.stdout:
             lines.append(line.decode().split(maxsplit=1)[-1].strip())
             assert lines[-1] != "Living room: alarm" or story.STORIES["fall"] in lines
-            if not stopped and all(any(line.startswith(end) for line in lines) for end in ENDING):
+            if not stopped and lines[-1].startswith(ENDING):
                 assert len(processes_in(tmp_path)) == 3
                 process.send_signal(signal.SIGINT)
                 stopped = True
@@ -60,11 +61,17 @@ async def test_the_story_is_narrated_and_ctrl_c_leaves_nothing(demo, tmp_path):
 
     statuses = [line.removeprefix("Living room: ") for line in lines]
     statuses = [word for word in statuses if word in ("clear", "suspected", "alarm")]
-    assert statuses == ["clear", "suspected", "clear", "suspected", "alarm"]
+    assert statuses == ["clear", "suspected", "clear", *["suspected", "alarm", "clear"] * 2][:-1]
     assert "Living room: the incident ended as recovered" in lines
     assert "Bedroom: clear" in lines
     assert any(f"a step {zone}, at " in line for line in lines for zone in story.ZONES)
-    quiet, alarm = (line for line in lines if line.startswith("Phone: "))
+    quiet, alarm, _, over, check, last = (line for line in lines if line.startswith("Phone: "))
+    assert over.endswith("The person was helped. Ended by Demo carer.")
+    doubt = ("Living room: watched", "Voice: There was a bump", check, last)
+    places = [next(n for n, line in enumerate(lines) if line.startswith(step)) for step in doubt]
+    assert places == sorted(places)
+    assert check.startswith("Phone: Please look in: Living room.")
+    assert (last.startswith("Phone: Fall: "), "Nobody has looked in." in last) == (True, True)
     assert quiet.startswith("Phone: A fall, but no alarm: Living room.")
     assert alarm.startswith("Phone: Fall: Living room. In Living room, by the window, at ")
     assert processes_in(tmp_path) == []
@@ -79,6 +86,20 @@ async def test_the_bedrooms_recovery_clears_and_its_fall_raises_the_alarm(tmp_pa
         incidents = [(one["status"], one["outcome"]) for one in await bedroom.incidents()]
         assert incidents == [("alarm", None), ("clear", "recovered")]
         await bedroom.home.wait_for(showroom.LAMP, "on")
+
+
+async def test_a_replayed_real_fall_rings_the_carers_phone(demo):
+    process = await demo("--replay", str(real_data(REAL_FALL)), "--detector", "geophone")
+    lines = []
+    try:
+        async for line in process.stdout:
+            lines.append(line.decode().split(maxsplit=1)[-1].strip())
+            if lines[-1].startswith("The recording is over"):
+                break
+    finally:
+        process.terminate()
+        await process.wait()
+    assert any(line.startswith("Phone: Fall: Living room.") for line in lines), lines
 
 
 async def test_a_bad_recording_is_refused_before_anything_starts(demo):

@@ -28,6 +28,7 @@ ALARM = with_defaults(
     lives_alone=selector.BooleanSelector(),
     reminder_s=number(10, 900, "s"),
     resolve_minutes=number(1, 120, "min"),
+    check_minutes=number(1, 30, "min"),
 )
 LAYOUT = {
     probatio.Required("width_m"): number(0.5, 50, "m", 0.01),

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..alarm import Point, RoomKind, Sensitivity, Settings
+from ..alarm import Point, RoomKind, Sensitivity, Settings, Waits
 from ..decode import decode
 from .input_values import Role
 
@@ -34,6 +34,7 @@ class Options:
     confirm_s: float = 30
     reminder_s: float = 60
     resolve_minutes: float = 15
+    check_minutes: float = 10
     sensitivity: Sensitivity = Sensitivity.NORMAL
     lives_alone: bool = False
     width_m: float | None = None
@@ -68,6 +69,7 @@ class Options:
             resolve_s=60 * self.resolve_minutes,
             sensitivity=self.sensitivity,
             lives_alone=self.lives_alone,
+            waits=Waits(check_s=60 * self.check_minutes),
         )
 
     def zone_at(self, at_m: Point | None) -> str | None:

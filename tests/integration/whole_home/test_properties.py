@@ -101,7 +101,7 @@ async def test_an_alarm_reaches_somebody_whenever_anybody_can_be_reached(
 @pytest.mark.parametrize(
     ("owner", "name", "broken", "complaint"),
     [
-        (calls, "called", lambda everybody, *_: everybody[:1], "Somebody was not rung"),
+        (calls, "called", lambda everybody, *_: everybody[:1], "not rung|Green, and nobody"),
         (post.Post, "reachable", lambda self, carer: True, "Green, and nobody"),
     ],
 )
