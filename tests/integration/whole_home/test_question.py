@@ -7,6 +7,7 @@ from homeassistant.helpers import area_registry as ar
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import floor_registry as fr
 from homeassistant.setup import async_setup_component
+from homeassistant.util import dt as dt_util
 from pytest_homeassistant_custom_component.common import async_mock_service
 
 from custom_components.fall_detect.alarm import because
@@ -95,7 +96,8 @@ async def test_a_switch_worked_by_hand_ends_a_check_and_the_carer_is_told(home, 
     await home.put(SWITCH, "on")
     assert (home.state(), house.phone.last["title"]) == ("clear", "No need to look in: Living room")
     assert house.phone.last["message"].endswith("Then kettle showed somebody up and about.")
-    assert home.state("sensor.fall_detect_last_up") != "unknown"
+    up = dt_util.parse_datetime(home.state("sensor.fall_detect_last_up_and_about"))
+    assert abs((home.now - up).total_seconds()) < 60
 
 
 async def test_what_no_hand_did_is_no_sign_of_life(hass, home, house):
