@@ -19,9 +19,14 @@ class Page:
         await self._socket.send_json_auto_id({"type": command, **fields})
         return (await self._socket.receive_json())["result"]
 
+    def _value(self, rule):
+        if "attribute" in rule:
+            return self._home.attributes(rule["entity"]).get(rule["attribute"])
+        return self._home.state(rule["entity"])
+
     def shows(self, part):
         return all(
-            (self._home.state(rule["entity"]) in _listed(rule.get("state", rule.get("state_not"))))
+            (self._value(rule) in _listed(rule.get("state", rule.get("state_not"))))
             == ("state" in rule)
             for rule in part.get("visibility", ())
         )
@@ -88,6 +93,18 @@ async def test_it_offers_the_buttons_that_apply_now(home, page, node, entry, car
     assert "Fall: false alarm</li>" in await page.html()
     assert await page.tap("Run a drill", "tile") == "confirmed"
     assert 'title="Drill. Possible fall"' in await page.html()
+
+
+async def test_a_doubt_is_not_all_clear_and_a_check_can_be_answered(home, page, node, entry, carer):
+    await home.configure(entry, "alarm", sensitivity="low")
+    await node.fall(confidence=0.6)
+    await until(lambda: node.acks)
+    await home.wait(45)
+    assert "Waiting for a sign of life" in await page.html()
+    await home.wait(60)
+    assert "Please look in" in await page.html()
+    await page.tap("I'm on my way")
+    assert home.state() == "acknowledged"
 
 
 async def test_a_room_that_is_not_watched_never_looks_clear(hass, home, page, node, entry, carer):

@@ -41,7 +41,9 @@ SOURCE = {"type": "simulated", "signal": "floor-velocity", "buttons": ["fall"]}
 def raw_keys(snapshot):
     """For a missing translation the frontend shows its key, or its placeholder, or an error."""
     keys = set(re.findall(r'"([a-z]{3,})":', TRANSLATIONS.read_text()))
-    text = "\n".join(line for line in snapshot.splitlines() if "- /url:" not in line)
+    text = "\n".join(
+        line for line in snapshot.splitlines() if not re.search("- (/url|code):", line)
+    )
     coded = r"\b[a-z]+(?:_[a-z0-9]+)+\b|\b(?:component|ui)\.\w+|\{\w+\}|Translation [Ee]rror"
     alone = re.findall(r'^ *- \w+(?: "|: )([a-z]+)\*?(?:"|$)', text, re.MULTILINE)
     return re.findall(coded, text) + [word for word in alone if word in keys]

@@ -22,8 +22,8 @@ NO_ROOM = "No room is set up. [Pair a node](/config/integrations/integration/fal
 
 @dataclass(frozen=True, slots=True)
 class Button:
-    status: str
-    """In which it applies."""
+    stages: str
+    """Those in which it applies, with spaces between."""
     name: str
     icon: str
     color: str
@@ -34,10 +34,10 @@ class Button:
 
 
 ANSWERS = (
-    Button("suspected", "Get help now", "mdi:alarm-light", "red", "raise_alarm"),
-    Button("suspected", "I'm OK", "mdi:thumb-up", "green", "cancel"),
-    Button("alarm", "I'm on my way", "mdi:run-fast", "red", "acknowledge"),
-    Button("alarm", "No help needed", "mdi:thumb-up", "green", "cancel", question=ENDS),
+    Button("suspected question", "Get help now", "mdi:alarm-light", "red", "raise_alarm"),
+    Button("suspected question", "I'm OK", "mdi:thumb-up", "green", "cancel"),
+    Button("check alarm", "I'm on my way", "mdi:run-fast", "red", "acknowledge"),
+    Button("check alarm", "No help needed", "mdi:thumb-up", "green", "cancel", question=ENDS),
     Button("acknowledged", "Helped", "mdi:hand-heart", "green", "resolve", 4, "helped", ENDS),
     Button(
         "acknowledged", "Fell but OK", "mdi:thumb-up", "green", "resolve", 4, "fell_but_ok", ENDS
@@ -139,7 +139,14 @@ class RoomCards:
             "color": button.color,
             "tap_action": self._tap(button.action, button.question, **data),
             "grid_options": {"columns": button.columns, "rows": 2},
-            "visibility": [{"condition": "state", "entity": self._status, "state": button.status}],
+            "visibility": [
+                {
+                    "condition": "state",
+                    "entity": self._status,
+                    "attribute": "stage",
+                    "state": button.stages.split(),
+                }
+            ],
         }
 
     def _drill_and_snooze(self) -> Iterator[Card]:
