@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sensor_nodes.detectors.accelerometer import PLUGIN
-from sensor_nodes.detectors.accelerometer.judge import committee_judge
 from sensor_nodes.detectors.accelerometer.paper import vote_judge
+from sensor_nodes.detectors.floor.judge import ensemble_judge
 from sensor_nodes.detectors.model import Model
 from sensor_nodes.detectors.plugin import Clip
-from sensor_nodes.training.accelerometer.labels import without_label
 from sensor_nodes.training.fitting import trainer_of
+from sensor_nodes.training.floor.unlabelled import without_label
 
 Indexes = NDArray[np.int_]
 
@@ -21,7 +21,7 @@ class Study:
 
     def __init__(self, recipe: str, clips: Sequence[Clip]) -> None:
         self._trainer = trainer_of(PLUGIN, recipe, 0)
-        self._judge = vote_judge if recipe == "paper" else committee_judge
+        self._judge = vote_judge if recipe == "paper" else ensemble_judge
         self.is_fall = np.array([clip.is_fall for clip in clips])
         self._unlabelled = [self._trainer.extract(without_label(clip)) for clip in clips]
         self._labelled = [

@@ -4,15 +4,15 @@ import numpy as np
 
 from benchmarks import DATA_DIR
 from benchmarks.accelerometer.few_labels import Study, draw_share
-from sensor_nodes.training.accelerometer.shipped import real_takes
 from sensor_nodes.training.evaluation import grouped_folds
+from sensor_nodes.training.floor.corpus import real_falls
 from sensor_nodes.training.metrics import proportion
 
 SHARE = 0.2
 
 
 def report() -> None:
-    clips = real_takes(DATA_DIR)
+    clips = real_falls(DATA_DIR, "accelerometer")
     activities = np.array([clip.columns["activity"] for clip in clips])
     folds = grouped_folds(clips, "series")
     print("| Recipe | Labels | Recall | Specificity | Balanced accuracy |")

@@ -2,17 +2,18 @@
 
 from benchmarks import DATA_DIR
 from sensor_nodes.detectors.accelerometer import PLUGIN
-from sensor_nodes.training.accelerometer.labels import Unlabelled
-from sensor_nodes.training.accelerometer.paper import PaperTrainer, partly_labelled
-from sensor_nodes.training.accelerometer.shipped import real_takes, simulated
+from sensor_nodes.training.accelerometer.paper import PaperTrainer
+from sensor_nodes.training.accelerometer.shipped import paper_clips
 from sensor_nodes.training.evaluation import Outcome, evaluate, grouped_folds
 from sensor_nodes.training.fitting import extract
+from sensor_nodes.training.floor.corpus import real_falls
+from sensor_nodes.training.floor.unlabelled import Unlabelled
 from sensor_nodes.training.metrics import measure
 
 
 def report() -> None:
-    real, trainer = real_takes(DATA_DIR), PaperTrainer(seed=0, even=True)
-    examples = extract(trainer, partly_labelled([*real, *simulated("paper")]))
+    real, trainer = real_falls(DATA_DIR, PLUGIN.name), PaperTrainer(seed=0, even=True)
+    examples = extract(trainer, paper_clips(real))
     outcomes: dict[str, list[Outcome]] = {}
     for tested in grouped_folds(real, "series", folds=5):
         known = [example for index, example in enumerate(examples) if index not in tested]

@@ -2,12 +2,9 @@
 
 import argparse
 
-from benchmarks.geophone import balls, positions, real, simulated, steps
+from benchmarks.geophone import balls, positions, simulated
 
 PARTS = {
-    "real": real.takes_alone,
-    "real-as-shipped": real.as_shipped,
-    "steps": steps.main,
     "simulated": simulated.main,
     "paper-protocol": simulated.paper_protocol,
     "positions": positions.main,

@@ -14,7 +14,7 @@ from sensor_nodes.observation import Kind
 from sensor_nodes.simulation.floor.rigs import GeophoneRig
 from sensor_nodes.simulation.rig import record
 from sensor_nodes.simulation.scenarios import tell
-from sensor_nodes.simulation.stage import draw_room
+from sensor_nodes.simulation.stage import Stage, draw_person, draw_room
 from sensor_nodes.simulation.story import Activity, Room, Story, footfalls
 from sensor_nodes.stream import Recording
 from sensor_nodes.training.floor_takes import heel_drops
@@ -22,6 +22,7 @@ from sensor_nodes.training.progress import progress
 
 ROOMS = range(1000, 1018)
 FALLS_PER_ROOM = 6
+STEPS = 300
 
 
 def unequal_rig(room: Room) -> GeophoneRig:
@@ -46,24 +47,39 @@ def errors_m(
                 yield kind, error_m, not seen.uncertain
 
 
+def walked_in(rig: GeophoneRig, room: Room, *, steps: int) -> Mapping[str, Any]:
+    """The calibration that the detector makes from so many steps of one person, if any."""
+    stage = Stage(room, 0)
+    person = stage.enter(draw_person(stage.rng), time_s=3)
+    while steps > 0:
+        steps -= len(footfalls(person.walk()))
+        person.wait(0, 3)
+    detector = PLUGIN.start(rig.info)
+    observe(detector, record(rig, stage.story(tail_s=1)))
+    return detector.self_calibration() or {}
+
+
 def main() -> None:
     assert PLUGIN.calibrate is not None
-    found = defaultdict(list)
+    found, refused = defaultdict(list), 0
     for room in map(draw_room, progress(ROOMS, "Playing", "room")):
-        rigs = {"within 1 dB": GeophoneRig(room, seed=room.seed), "6 dB apart": unequal_rig(room)}
-        for gains, rig in rigs.items():
-            values = PLUGIN.calibrate(heel_drops(rig, room, seed=0)).values
-            for seed in range(FALLS_PER_ROOM):
-                story = tell("any_fall", room, seed=seed, lead_s=2, tail_s=1)
-                take = record(rig, story)
-                for way in Way if gains == "within 1 dB" else [Way.WAVES]:
-                    for state, calibration in (("yes", values), ("no", {})):
-                        for kind, *result in errors_m(story, take, way, calibration):
-                            found[way.value, gains, state, kind.value].append(result)
-    print("| Way | Gains | Calibrated | Of | Count | Within 20 cm | Median | Sure |")
+        rig = unequal_rig(room)
+        drops = PLUGIN.calibrate(heel_drops(rig, room, seed=0)).values
+        walks = walked_in(rig, room, steps=STEPS)
+        refused += not walks
+        trials = [(way, "heel drops", drops) for way in Way]
+        trials += [(Way.WAVES, "walks", walks), (Way.WAVES, "nothing", {})]
+        for seed in range(FALLS_PER_ROOM):
+            story = tell("any_fall", room, seed=seed, lead_s=2, tail_s=1)
+            take = record(rig, story)
+            for way, by, calibration in trials:
+                for kind, *result in errors_m(story, take, way, calibration):
+                    found[way.value, by, kind.value].append(result)
+    print("| Way | Calibrated by | Of | Count | Within 20 cm | Median | Sure |")
     for key, results in sorted(found.items()):
         error_m, sure = np.transpose(results)
         print(
             f"| {' | '.join(key)} | {len(results)} | {np.mean(error_m <= 0.2):.0%} "
             f"| {np.median(error_m):.2f} m | {sure.mean():.0%} |"
         )
+    print(f"{STEPS} steps gave no calibration in {refused} of {len(ROOMS)} rooms.")

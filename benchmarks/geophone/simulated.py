@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from benchmarks.geophone.real import print_mistakes, print_reliability
 from sensor_nodes.detectors.geophone import PLUGIN
 from sensor_nodes.detectors.plugin import observe
 from sensor_nodes.simulation.floor.rigs import GeophoneRig
@@ -13,7 +12,7 @@ from sensor_nodes.stream import Recording, StreamInfo
 from sensor_nodes.training.evaluation import Outcome, evaluate
 from sensor_nodes.training.fitting import train
 from sensor_nodes.training.floor_takes import OTHERS, heel_drops, simulated_clips
-from sensor_nodes.training.metrics import measure
+from sensor_nodes.training.metrics import measure, measure_by
 from sensor_nodes.training.progress import progress
 
 ROOMS = range(1000, 1024)
@@ -40,6 +39,15 @@ def paper_protocol() -> None:
 
 def _rig(room: Room, _seed: int) -> GeophoneRig:
     return GeophoneRig(room, seed=room.seed)
+
+
+def print_mistakes(outcomes: Sequence[Outcome]) -> None:
+    wrong = [
+        f"{activity} {count}/{m.falls + m.others}"
+        for activity, m in measure_by(outcomes, "activity").items()
+        if (count := m.falls - m.detected + m.mistaken)
+    ]
+    print(f"  wrong: {', '.join(wrong) or 'none'}")
 
 
 def main(variants: Sequence[str] = VARIANTS) -> None:
@@ -70,4 +78,3 @@ def main(variants: Sequence[str] = VARIANTS) -> None:
             f"{m.mistaken / m.others:.1%} of {m.others} other events called falls"
         )
         print_mistakes(outcomes)
-        print_reliability(outcomes)

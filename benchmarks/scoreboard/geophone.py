@@ -3,22 +3,31 @@
 from collections.abc import Iterator
 
 from benchmarks import DATA_DIR
-from benchmarks.scoreboard.rows import WHOLE_SET, Row, row
+from benchmarks.scoreboard.floor import FALLS, as_installed, far_row, paper_row, unseen, walk_rows
+from benchmarks.scoreboard.rows import Row, row
 from sensor_nodes.detectors.geophone import PLUGIN
-from sensor_nodes.training.dataset import read_dataset
-from sensor_nodes.training.evaluation import cross_validate, evaluate
+from sensor_nodes.training.floor.corpus import real_falls
 
 
 def falls() -> Iterator[Row]:
-    clips = read_dataset(DATA_DIR / "vibration" / "daeschlein-falls", where={"sensor": "geophone"})
-    outcomes = cross_validate(PLUGIN, clips, leave_out="series", folds=4)
-    yield row("`daeschlein-falls`, trained on it alone", "series", outcomes)
+    yield row(FALLS, "series", unseen(PLUGIN, real_falls(DATA_DIR, PLUGIN.name)))
+
+
+def installed() -> Iterator[Row]:
+    outcomes = unseen(PLUGIN, real_falls(DATA_DIR, PLUGIN.name), transform=as_installed)
+    yield row(f"{FALLS} at 1190 Hz, AC-coupled at 10 Hz", "series", outcomes)
+
+
+def far() -> Iterator[Row]:
+    yield far_row(PLUGIN)
 
 
 def walks() -> Iterator[Row]:
-    for name in ("gaitkeepers", "jxunn-walks"):
-        outcomes = evaluate(PLUGIN, read_dataset(DATA_DIR / "vibration" / name))
-        yield row(f"`{name}`", WHOLE_SET, outcomes, unbroken=True)
+    yield from walk_rows(PLUGIN)
 
 
-TRIALS = (falls, walks)
+def paper() -> Iterator[Row]:
+    yield paper_row(PLUGIN)
+
+
+TRIALS = (falls, installed, far, walks, paper)

@@ -10,7 +10,7 @@ from sensor_nodes.detectors.plugin import SIMULATED, Clip, Drops
 from sensor_nodes.simulation.rig import Rig, record
 from sensor_nodes.simulation.scenarios import FROM_STANDING, tell
 from sensor_nodes.simulation.stage import APPLIANCES, PETS, Stage, draw_person, draw_pet, draw_room
-from sensor_nodes.simulation.story import FALLS, Activity, Room, Story
+from sensor_nodes.simulation.story import FALLS, Activity, Gait, Room, Story
 from sensor_nodes.stream import Recording
 
 A = Activity
@@ -22,6 +22,11 @@ OTHERS = tuple(a for a in Activity if a not in (*FALLS, A.TELEVISION))
 SPOT_SHARES = ((0.25, 0.18), (0.75, 0.18), (0.5, 0.5), (0.25, 0.82), (0.75, 0.82))
 _LEAD_S = 2.0
 _LONGEST_S = 14.0
+_GAITS = (*Gait, Gait.LIMP, Gait.NORMAL)
+_AFTER_STEPS = (
+    *(None, None, None, None, None, A.SIT_DOWN, A.SIT_DOWN, A.PICK_UP, A.PICK_UP, A.DRAG_CHAIR),
+    *(A.STRUGGLE, A.STRUGGLE, *FROM_STANDING, A.SLUMP),
+)
 
 
 def in_context(activity: Activity, room: Room, seed: int) -> Story:
@@ -82,6 +87,39 @@ def simulated_clips(
                 columns["impact_s"] = repr(fall.end_s)
             load = partial(_play, make_rig, room, seed, story)
             yield Clip(f"{activity.value}-{seed}", activity in FALLS, load, columns)
+
+
+def everyday_clip(make_rig: RigMaker, seed: int) -> Clip:
+    """A few steps of any gait in a room of any size, and what most often follows them.
+
+    In a small room the first step after stillness may land beside a sensor. Some takes end in a
+    fall, so that such a room does not come to mean that there is none.
+    """
+    rng = np.random.default_rng([seed, 6])
+    room = draw_room(seed, size_m=(rng.uniform(1.6, 4.2), rng.uniform(2.2, 5.5)))
+    stage, then = Stage(room, seed), _AFTER_STEPS[rng.integers(len(_AFTER_STEPS))]
+    person = stage.enter(draw_person(rng, gait=_GAITS[seed % len(_GAITS)]), time_s=3)
+    if rng.random() < 0.25:
+        person.do(A.STAND_UP)
+        person.wait(0.2, 1.5)
+    if then is not A.STRUGGLE:
+        person.walk(stage.near(person.at_m, rng.uniform(0.4, 2.5)))
+        person.wait(0, 0.01 if then in FALLS else 1.2)
+    if then is not None:
+        person.do(then)
+    story = _cut(stage.story(tail_s=2), _LONGEST_S + 2)
+    columns = {"origin": SIMULATED, "impact_s": "".join(repr(fall.end_s) for fall in story.falls)}
+    return Clip(
+        f"everyday-{seed}", then in FALLS, partial(_play, make_rig, room, seed, story), columns
+    )
+
+
+def paper_rooms(make_rig: RigMaker, more: Iterable[Activity]) -> list[Clip]:
+    """The simulated takes that the shipped `paper` models learn from."""
+    rooms = range(12)
+    clips = list(simulated_clips(make_rig, rooms, (*FALLS, *FALLS, *FALLS, *OTHERS, *more)))
+    still = simulated_clips(make_rig, rooms, [A.PICK_UP, A.STAND_UP] * 2)
+    return [*clips, *(faulty(clip, seed) for seed, clip in enumerate(still))]
 
 
 def _play(make_rig: RigMaker, room: Room, seed: int, story: Story) -> Recording:

@@ -1,17 +1,19 @@
 """Falls, steps and positions from 1 to 8 accelerometers on the floor."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import voluptuous as vol
 
-from sensor_nodes.detectors.accelerometer.features import texture_features
 from sensor_nodes.detectors.accelerometer.front_end import CONDITIONING
 from sensor_nodes.detectors.accelerometer.judge import committee_judge
 from sensor_nodes.detectors.accelerometer.paper import paper_features, vote_judge
 from sensor_nodes.detectors.floor.calibration import calibrate
-from sensor_nodes.detectors.floor.events import SAME_FALL, FloorFinder
+from sensor_nodes.detectors.floor.events import SAME_FALL, EnvelopeFinder, FloorFinder
+from sensor_nodes.detectors.floor.features import ACCELEROMETER_1, floor_features
 from sensor_nodes.detectors.floor.front_end import LONGEST_BRIDGE_S, FloorFrontEnd
+from sensor_nodes.detectors.floor.judge import ensemble_judge, on_columns
 from sensor_nodes.detectors.pipeline import Recipes
 from sensor_nodes.detectors.plugin import DetectorPlugin
 from sensor_nodes.detectors.recipe import Recipe
@@ -20,11 +22,19 @@ from sensor_nodes.stream import Signal
 ENVELOPE = Recipe(
     name="envelope",
     front_end=lambda setup: FloorFrontEnd(setup.info, CONDITIONING),
-    events=FloorFinder,
-    features=texture_features,
-    judge=committee_judge,
+    events=EnvelopeFinder,
+    features=floor_features,
+    judge=ensemble_judge,
     same_fall=SAME_FALL,
     bridge_s=LONGEST_BRIDGE_S,
+    revision=2,
+    remembered=lambda _model, _cut, features: features[ACCELEROMETER_1],
+)
+_ENVELOPE_1 = replace(
+    ENVELOPE,
+    events=FloorFinder,
+    judge=lambda model: on_columns(committee_judge(model), ACCELEROMETER_1),
+    revision=1,
 )
 PAPER = Recipe(
     name="paper",
@@ -35,7 +45,7 @@ PAPER = Recipe(
     same_fall=SAME_FALL,
     bridge_s=LONGEST_BRIDGE_S,
 )
-RECIPES = Recipes(ENVELOPE, PAPER)
+RECIPES = Recipes(ENVELOPE, _ENVELOPE_1, PAPER)
 
 PLUGIN = DetectorPlugin(
     name="accelerometer",

@@ -1,25 +1,19 @@
-"""Boosted trees and a kernel classifier, which judge together."""
+"""The judge of models of revision 1: boosted trees and a kernel classifier."""
 
 from sensor_nodes.detectors.classifiers import Svm, Trees, probability
 from sensor_nodes.detectors.model import Model
 from sensor_nodes.detectors.recipe import Judge
-from sensor_nodes.stream import Floats, Vector
+from sensor_nodes.stream import Vector
 
 _TREES_SHARE = 0.6
 
 
-class Committee:
-    def __init__(self, model: Model) -> None:
-        self._trees, self._kernel = Trees(model.part("trees")), Svm(model.part("kernel"))
-
-    def log_odds(self, features: Floats) -> Vector:
-        return blend(self._trees.log_odds(features), self._kernel.margin(features))
-
-
-def blend(by_trees: Vector, by_kernel: Vector) -> Vector:
-    return _TREES_SHARE * by_trees + (1 - _TREES_SHARE) * by_kernel
-
-
 def committee_judge(model: Model) -> Judge:
-    committee, platt = Committee(model), model.arrays["platt"]
-    return lambda features: probability(float(committee.log_odds(features)[0]), platt)
+    trees, kernel = Trees(model.part("trees")), Svm(model.part("kernel"))
+    platt = model.arrays["platt"]
+
+    def judge(features: Vector) -> float:
+        by_trees, by_kernel = trees.log_odds(features)[0], kernel.margin(features)[0]
+        return probability(float(_TREES_SHARE * by_trees + (1 - _TREES_SHARE) * by_kernel), platt)
+
+    return judge

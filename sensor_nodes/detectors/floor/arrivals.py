@@ -103,6 +103,13 @@ def thud_db(track: Track, frame: int) -> Vector:
     return np.asarray(10 * np.log10((np.abs(spectrum) ** 2).sum(axis=1) + 1e-300))
 
 
+def treble_db(track: Track, frame: int) -> float:
+    """The energy above 60 Hz over that from 5 to 40 Hz, which grows as a blow gets shorter."""
+    wave = track.wave(frame - FRAME_HZ // 2, frame + FRAME_HZ // 2)
+    power = np.abs(fft.rfft(wave.T)).T ** 2 @ track.weights() + 1e-300
+    return float(10 * np.log10(power[60:].sum() / power[5:41].sum()))
+
+
 @cache
 def _taper(length: int, share: float) -> Vector:
     """Tukey's window."""

@@ -10,7 +10,7 @@ from sensor_nodes.detectors.floor.arrivals import Arrival, measure, thud_db
 from sensor_nodes.detectors.floor.events import find_impulses
 from sensor_nodes.detectors.floor.front_end import FloorFrontEnd
 from sensor_nodes.detectors.floor.positions import FEWEST_SENSORS, Locator, in_line
-from sensor_nodes.detectors.floor.propagation import Floor, Law, cross_phases, pairs, undo_travel
+from sensor_nodes.detectors.floor.propagation import Floor
 from sensor_nodes.detectors.floor.survey import Survey
 from sensor_nodes.detectors.floor.track import Conditioning
 from sensor_nodes.detectors.pipeline import frames_in
@@ -23,8 +23,6 @@ WORST_ERROR_M = 0.75
 _APART_M = 0.5
 _LEAST_LEVEL_DB = 18.0
 _ALIKE_DB = 8.0
-_DECAYS_PER_M = (0.03, 1.5)
-_SPEEDS_M_S = np.geomspace(80, 1200, 200)
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,20 +67,7 @@ def calibrate(drops: Sequence[Drops], *, conditioning: Conditioning) -> Calibrat
 
 def fit_floor(blows: Sequence[Blow], places_m: Sequence[Point], *, gains: bool = True) -> Floor:
     spots_m = np.array([blow.spot_m for blow in blows])
-    distances_m = np.linalg.norm(spots_m[:, None] - np.array(places_m), axis=2)
-    energy, onset, peak = (
-        Law.fit(np.array([getattr(b.arrival, name) for b in blows]), distances_m, offsets=gains)
-        for name in ("log_energy", "onset_s", "log_peak")
-    )
-    first, second = pairs(len(places_m))
-    phases = np.array([cross_phases(blow.arrival).T for blow in blows])
-    further_m = distances_m[:, first] - distances_m[:, second]
-    sums = np.array([(phases * undo_travel(further_m / s)).sum(axis=0) for s in _SPEEDS_M_S])
-    best = int(np.argmax((np.abs(sums) if gains else sums.real).sum(axis=(1, 2))))
-    mountings = sums[best].T / (np.abs(phases).sum(axis=0).T + 1e-300)
-    if not gains:
-        mountings = np.ones_like(mountings)
-    return Floor(energy, onset, peak, float(_SPEEDS_M_S[best]), mountings)
+    return Floor.fit([blow.arrival for blow in blows], spots_m, np.array(places_m), gains=gains)
 
 
 def _named(spot_m: Point) -> str:
@@ -134,7 +119,7 @@ def _usable(by_spot: Sequence[Sequence[Blow]], places_m: Sequence[Point]) -> lis
 def _best_floor(blows: Sequence[Blow], places_m: Sequence[Point]) -> tuple[Floor, float]:
     """With the wave's phase or without it, whichever places the left-out spots better."""
     floor = fit_floor(blows, places_m)
-    if not _DECAYS_PER_M[0] <= -floor.peak.per_m / 2 <= _DECAYS_PER_M[1]:
+    if not floor.fades:
         raise InputError(
             "The heel drops did not fade with distance from the sensors. Check the spots' "
             "coordinates, and that sensor_xy_m lists the sensors in the order of their channels."

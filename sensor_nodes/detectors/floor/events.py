@@ -1,45 +1,42 @@
 """Finds the moments at which something struck the floor: events, steps, and where they were."""
 
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from sensor_nodes.detectors.floor.arrivals import measure, thud_db
+from sensor_nodes.detectors.floor.arrivals import thud_db, treble_db
 from sensor_nodes.detectors.floor.front_end import Stretch
-from sensor_nodes.detectors.floor.positions import FEWEST_SENSORS, Locator, Way
-from sensor_nodes.detectors.floor.steps import (
-    CADENCE_S,
-    COARSE_HZ,
-    Knock,
-    Pace,
-    find_knocks,
-    step_confidence,
-)
+from sensor_nodes.detectors.floor.placing import Placer
+from sensor_nodes.detectors.floor.positions import Way
+from sensor_nodes.detectors.floor.steps import Footfalls, Pace
 from sensor_nodes.detectors.floor.survey import Survey
 from sensor_nodes.detectors.floor.track import Track, envelope_db, frames
 from sensor_nodes.detectors.plugin import Setup
-from sensor_nodes.detectors.recipe import Event, Finder, Fix, SameFall
+from sensor_nodes.detectors.recipe import Event, Finder, SameFall
 from sensor_nodes.health import HEALTHY, Health, State
 from sensor_nodes.observation import Kind, Observation
 
 SAME_FALL = SameFall(window_s=4.0)
 
 LEAST_LEVEL_DB = 9.0
+_FAINTEST_DB = 7.0
 
 _LIMBS_S = (-0.7, 1.5)
 """Around a fall, the knees, hands and bounces that are no steps."""
-_LEAST_STEP_CONFIDENCE = 0.4
+_SURE_STEP = 0.7
 _LOUD = 10**3.5
 _FELT = 3.0
 _DEAF_AFTER_EVENTS = 30
 _NOISE_PEAK_DB = 12.0
 _HARMLESS = 0.2
 _FULL_BAND_HZ = 8
+_WELL_ABOVE_NOISE_DB = 20.0
+_TREBLE_DB = (-4.0, 1.0)
+_HARD_LOG_ODDS = -2.0
 
 _APART_S = 0.12
 _RISE_S = 0.3
@@ -90,41 +87,42 @@ class Moment(NamedTuple):
     frame: int
 
 
-def dominant_impulses(stretch: Stretch) -> Iterator[tuple[int, float, Moment]]:
+def dominant_impulses(
+    stretch: Stretch, least_db: float = LEAST_LEVEL_DB
+) -> Iterator[tuple[int, float, Moment]]:
     """The `Segmenter` for which every dominant impulse is an event."""
     for impulse in find_impulses(stretch):
-        if impulse.dominant and impulse.level_db >= LEAST_LEVEL_DB:
+        if impulse.dominant and impulse.level_db >= least_db:
             yield impulse.frame, impulse.level_db, Moment(stretch.track, impulse.frame)
 
 
 class FloorFinder(Finder[Stretch]):
+    finds_steps = True
+    """Training turns it off, having no use for them."""
+
     def __init__(
         self, setup: Setup, segment: Segmenter = dominant_impulses, *, way: Way = Way.WAVES
     ) -> None:
         info, self._segment = setup.info, segment
         self._survey = Survey.from_json(setup.calibration, info)
         self._outdated = bool(setup.calibration) and self._survey is None
-        self._locator = None
-        if (
-            info.sensor_xy_m is not None
-            and len(info.sensor_xy_m) == info.channels >= FEWEST_SENSORS
-        ):
-            floor = self._survey.floor if self._survey else None
-            self._locator = Locator(info.sensor_xy_m, floor, way)
+        self._placer = Placer(info, self._survey, way)
         self._fell_s = -np.inf
         self._unfelt = np.zeros(info.channels, int)
-        self._knocks: deque[Knock] = deque(maxlen=24)
-        self._waiting: deque[Knock] = deque()
-        self._pace = Pace()
+        self._footfalls, self._pace = Footfalls(), Pace()
 
     def feed(self, frames: Stretch) -> Iterator[Event[Any] | Observation]:
         for frame, level_db, cut in self._segment(frames):
             self._count_unfelt(frames.track, frame)
             yield self._event(frames, frame, level_db, cut)
-        yield from self._steps(frames)
+        if self.finds_steps:
+            yield from self._steps(frames)
 
     def fell(self, time_s: float) -> None:
         self._fell_s = time_s
+
+    def self_calibration(self) -> Mapping[str, Any] | None:
+        return self._placer.fitted
 
     def health(self) -> Health:
         for channel in np.flatnonzero(self._unfelt >= _DEAF_AFTER_EVENTS):
@@ -149,44 +147,39 @@ class FloorFinder(Finder[Stretch]):
             odds = self._survey.odds(thud_db(stretch.track, frame))
         # Noise alone peaks this high now and then, and must not pass for a sign of life.
         least = _HARMLESS if level_db < _NOISE_PEAK_DB else 0.0
-        locate = partial(self._locate, stretch, frame)
+        locate = partial(self._placer.locate, stretch, frame)
         return Event(stretch.time_s(frame), cut, 10 ** (level_db / 10), least, odds, locate)
 
     def _steps(self, stretch: Stretch) -> Iterator[Observation]:
-        knocks = find_knocks(stretch.track, stretch.span)
-        self._knocks += knocks
-        self._waiting += knocks
-        # A knock waits for the next one, and for the verdict on a fall that it may be part of.
-        due = stretch.span.stop - (0 if stretch.last else frames(CADENCE_S[1]))
-        while self._waiting and self._waiting[0].frame < due:
-            yield from self._step(stretch, self._waiting.popleft())
+        for step in self._footfalls.feed(stretch.track, stretch.span, last=stretch.last):
+            time_s = stretch.time_s(step.frame)
+            if _LIMBS_S[0] < time_s - self._fell_s < _LIMBS_S[1]:
+                continue
+            fix = self._placer.locate(stretch, step.frame, step=step.confidence >= _SURE_STEP)
+            yield Observation(Kind.STEP, time_s, step.confidence, fix.position_m, fix.uncertain)
+            if (confidence := self._pace.walking(step)) is not None:
+                yield Observation(Kind.WALKING, time_s, confidence)
         if stretch.last:
-            self._knocks.clear()
-            self._pace = Pace()
-
-    def _step(self, stretch: Stretch, knock: Knock) -> Iterator[Observation]:
-        time_s = stretch.time_s(knock.frame)
-        confidence = step_confidence(knock, self._knocks)
-        if confidence < _LEAST_STEP_CONFIDENCE or _LIMBS_S[0] < time_s - self._fell_s < _LIMBS_S[1]:
-            return
-        fix = self._locate(stretch, knock.frame)
-        yield Observation(Kind.STEP, time_s, confidence, fix.position_m, fix.uncertain)
-        if self._pace.walking(knock.frame):
-            yield Observation(Kind.WALKING, time_s, confidence)
-
-    def _locate(self, stretch: Stretch, frame: int) -> Fix:
-        if self._locator is None:
-            return Fix()
-        fix = self._locator.locate(measure(stretch.track, frame))
-        doubtful = stretch.track.info.rate_hz < COARSE_HZ or _at_full_scale(stretch, frame)
-        return Fix(fix.position_m, True) if doubtful and fix.position_m else fix
+            self._footfalls, self._pace = Footfalls(), Pace()
 
     def _count_unfelt(self, track: Track, frame: int) -> None:
         loudness = track.energy(frame - 2, frame + 3).mean(axis=0) / track.noise
         self._unfelt = np.where(loudness > _FELT, 0, self._unfelt + (loudness.max() > _LOUD))
 
 
-def _at_full_scale(stretch: Stretch, frame: int) -> bool:
-    full_scale = stretch.track.info.full_scale
-    raw = stretch.track.raw(frame - 6, frame + 6) - stretch.timeline.offset
-    return full_scale is not None and np.abs(raw).max(initial=0) >= 0.98 * full_scale
+class EnvelopeFinder(FloorFinder):
+    """For a judge that has learnt what a far fall is like, and that hears nothing above 42 Hz."""
+
+    def __init__(self, setup: Setup, *, way: Way = Way.WAVES) -> None:
+        super().__init__(setup, partial(dominant_impulses, least_db=_FAINTEST_DB), way=way)
+
+    def _event(self, stretch: Stretch, frame: int, level_db: float, cut: Any) -> Event[Any]:
+        """A body is too soft to strike as sharply as a pan does.
+
+        No real fall has been recorded at such a rate, so the odds fall only so far.
+        """
+        event = super()._event(stretch, frame, level_db, cut)
+        if level_db < _WELL_ABOVE_NOISE_DB:
+            return event
+        odds = np.exp(np.interp(treble_db(stretch.track, frame), _TREBLE_DB, (0, _HARD_LOG_ODDS)))
+        return replace(event, odds=event.odds * float(odds))

@@ -1,6 +1,6 @@
 """How a floor carries a blow, and how badly each place would explain what the sensors felt."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from functools import cache
 from typing import Any
@@ -19,6 +19,8 @@ _PHASE_WEIGHT = 0.3
 """Neighbouring frequencies and pairs of sensors share their errors, so each counts for less."""
 _ELSEWHERE = 2.0
 """A law fits the few spots that it was fitted to about this much better than the whole room."""
+_DECAYS_PER_M = (0.03, 1.5)
+_SPEEDS_M_S = np.geomspace(80, 1200, 200)
 
 Phasors = NDArray[np.complex128]
 
@@ -124,6 +126,31 @@ class Floor:
             None,
             np.ones((len(FREQS_HZ), channels * (channels - 1) // 2), complex),
         )
+
+    @classmethod
+    def fit(
+        cls, arrivals: Sequence[Arrival], spots_m: Floats, places_m: Floats, *, gains: bool = True
+    ) -> "Floor":
+        """To blows at known spots. Without `gains` the sensors are taken to be alike."""
+        distances_m = np.linalg.norm(spots_m[:, None] - places_m, axis=2)
+        energy, onset, peak = (
+            Law.fit(np.array([getattr(a, name) for a in arrivals]), distances_m, offsets=gains)
+            for name in ("log_energy", "onset_s", "log_peak")
+        )
+        first, second = pairs(len(places_m))
+        phases = np.array([cross_phases(arrival).T for arrival in arrivals])
+        further_m = distances_m[:, first] - distances_m[:, second]
+        sums = np.array([(phases * undo_travel(further_m / s)).sum(axis=0) for s in _SPEEDS_M_S])
+        best = int(np.argmax((np.abs(sums) if gains else sums.real).sum(axis=(1, 2))))
+        mountings = sums[best].T / (np.abs(phases).sum(axis=0).T + 1e-300)
+        if not gains:
+            mountings = np.ones_like(mountings)
+        return cls(energy, onset, peak, float(_SPEEDS_M_S[best]), mountings)
+
+    @property
+    def fades(self) -> bool:
+        """Whether blows fade with distance as they do on any floor."""
+        return _DECAYS_PER_M[0] <= -self.peak.per_m / 2 <= _DECAYS_PER_M[1]
 
     def to_json(self) -> dict[str, Any]:
         laws = {"energy": self.energy, "onset": self.onset, "peak": self.peak}

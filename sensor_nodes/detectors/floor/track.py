@@ -71,6 +71,7 @@ class Track:
         self._hum.restart()
         self._raw = History(keep=round(KEPT_S * self.info.rate_hz))
         self._wave = History(keep=round(KEPT_S * self.rate_hz))
+        self._humming = History(keep=round((KEPT_S + 1) * self.rate_hz))
         self._energy = History(keep=frames(KEPT_S))
         self._surveyed = 0
 
@@ -107,7 +108,9 @@ class Track:
         wave = self._resampler(raw)
         if last and (tail := self._resampler.flush()).size:
             wave = np.concatenate([wave, tail])
-        self._wave.extend(self._hum(self._highpass(wave)))
+        wave = self._highpass(wave)
+        self._humming.extend(wave)
+        self._wave.extend(self._hum(wave))
         if last:
             self._wave.extend(self._hum.flush())
         fresh = self._wave.between(self.end * self._frame, self._wave.end)
@@ -116,9 +119,10 @@ class Track:
             self._energy.extend(np.einsum("fsc,fsc->fc", framed, framed) / self._frame)
             self._learn_noise()
 
-    def wave(self, start: int, stop: int) -> Samples:
+    def wave(self, start: int, stop: int, *, with_hum: bool = False) -> Samples:
         """The cleaned samples of these frames. Zero before the stream and after it."""
-        return self._padded(self._wave, start * self._frame, stop * self._frame)
+        history = self._humming if with_hum else self._wave
+        return self._padded(history, start * self._frame, stop * self._frame)
 
     def energy(self, start: int, stop: int) -> Floats:
         """The mean square in each of these frames, [frames, channels]."""

@@ -1,17 +1,18 @@
 """Falls, steps and positions from 1 to 8 geophones on the floor."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import voluptuous as vol
 
 from sensor_nodes.detectors.floor.calibration import calibrate
-from sensor_nodes.detectors.floor.events import SAME_FALL, FloorFinder
-from sensor_nodes.detectors.floor.features import envelope_features
+from sensor_nodes.detectors.floor.events import SAME_FALL, EnvelopeFinder, FloorFinder
+from sensor_nodes.detectors.floor.features import GEOPHONE_1, floor_features
 from sensor_nodes.detectors.floor.front_end import LONGEST_BRIDGE_S, FloorFrontEnd
+from sensor_nodes.detectors.floor.judge import ensemble_judge, on_columns
 from sensor_nodes.detectors.floor.positions import Way
 from sensor_nodes.detectors.floor.track import Conditioning
-from sensor_nodes.detectors.geophone.judge import ensemble_judge
 from sensor_nodes.detectors.geophone.paper import (
     PAPER_CONDITIONING,
     DualThreshold,
@@ -44,11 +45,19 @@ def _way(setup: Setup, own: Way) -> Way:
 ENVELOPE = Recipe(
     name="envelope",
     front_end=lambda setup: FloorFrontEnd(setup.info, CONDITIONING),
-    events=lambda setup: FloorFinder(setup, way=_way(setup, Way.WAVES)),
-    features=partial(envelope_features, rumble=True),
+    events=lambda setup: EnvelopeFinder(setup, way=_way(setup, Way.WAVES)),
+    features=floor_features,
     judge=ensemble_judge,
     same_fall=SAME_FALL,
     bridge_s=LONGEST_BRIDGE_S,
+    revision=2,
+    remembered=lambda _model, _cut, features: features[GEOPHONE_1],
+)
+_ENVELOPE_1 = replace(
+    ENVELOPE,
+    events=lambda setup: FloorFinder(setup, way=_way(setup, Way.WAVES)),
+    judge=lambda model: on_columns(ensemble_judge(model), GEOPHONE_1),
+    revision=1,
 )
 PAPER = Recipe(
     name="paper",
@@ -59,7 +68,7 @@ PAPER = Recipe(
     same_fall=SAME_FALL,
     bridge_s=LONGEST_BRIDGE_S,
 )
-RECIPES = Recipes(ENVELOPE, PAPER)
+RECIPES = Recipes(ENVELOPE, _ENVELOPE_1, PAPER)
 
 
 PLUGIN = DetectorPlugin(

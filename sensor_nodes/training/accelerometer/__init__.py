@@ -1,10 +1,9 @@
 """Trains `accelerometer`."""
 
-from sensor_nodes.detectors.accelerometer import PLUGIN
-from sensor_nodes.training.accelerometer.envelope import CommitteeTrainer
-from sensor_nodes.training.accelerometer.paper import PaperTrainer
+from functools import partial
 
-TRAINERS = {
-    "envelope": lambda seed: CommitteeTrainer(seed, PLUGIN.model().part("primer")),
-    "paper": PaperTrainer,
-}
+from sensor_nodes.detectors.accelerometer import PLUGIN
+from sensor_nodes.training.accelerometer.paper import PaperTrainer
+from sensor_nodes.training.floor.sensors import primed
+
+TRAINERS = {"envelope": partial(primed, PLUGIN), "paper": PaperTrainer}

@@ -20,10 +20,10 @@ from sensor_nodes.detectors.classifiers import Arrays, Svm
 from sensor_nodes.detectors.model import Model, prefixed
 from sensor_nodes.detectors.plugin import Clip
 from sensor_nodes.stream import Floats, Vector
-from sensor_nodes.training.accelerometer.labels import Unlabelled, examine, split, without_label
 from sensor_nodes.training.classifiers import even_at, export_svm, fit_platt
 from sensor_nodes.training.examples import Example, Table
 from sensor_nodes.training.floor.labels import VALUES, extract
+from sensor_nodes.training.floor.unlabelled import Unlabelled, examine, split, without_label
 from sensor_nodes.training.folds import assign_folds
 from sensor_nodes.training.probability import even_odds
 

@@ -8,6 +8,7 @@ from scipy.ndimage import uniform_filter1d
 
 from sensor_nodes.dsp.filters import SosFilter, butterworth_sections
 from sensor_nodes.dsp.quiet import quietest
+from sensor_nodes.dsp.resample import resample
 from sensor_nodes.stream import Recording, Samples
 
 COARSE_RATE_HZ = 83.4
@@ -17,6 +18,13 @@ _BACKGROUND_S = 2.5
 _RANGE_DB = (-8.0, 10.0)
 _CLICK_S = 0.036
 _STRETCH_S = 0.5
+
+_INTERFACE_HZ = 600
+_COUPLINGS_HZ = (6.0, 15.0)
+_MOST_LOSS_DB = 16.0
+_LEAST_PEAK_DB = 17.0
+"""Above the background's standard deviation. Any fainter, and a fall would teach noise."""
+_KNOTS_HZ = np.linspace(0, 42, 8)
 
 
 def varied(take: Recording, rng: np.random.Generator, *, at_s: float) -> tuple[Recording, float]:
@@ -87,3 +95,31 @@ def rescaled(take: Recording, rng: np.random.Generator) -> Recording:
         return replace(take, samples=gain * samples + made_up)
     stands_out = power**2 / (power**2 + (5 * noise) ** 2 + 1e-300)
     return replace(take, samples=samples * (1 + (gain - 1) * stands_out))
+
+
+def through_an_interface(take: Recording, rng: np.random.Generator) -> Recording:
+    """At a higher rate and AC-coupled, as most geophones will be heard."""
+    samples = np.nan_to_num(take.samples - np.nanmedian(take.samples, axis=0))
+    rate_hz = max(take.info.rate_hz, _INTERFACE_HZ)
+    samples = resample(samples, from_hz=take.info.rate_hz, to_hz=rate_hz)
+    samples = ac_coupled(samples, edge_hz=rng.uniform(*_COUPLINGS_HZ), rate_hz=rate_hz)
+    return Recording(replace(take.info, rate_hz=rate_hz), samples)
+
+
+def farther(take: Recording, rng: np.random.Generator) -> Recording:
+    """After more floor: fainter, duller, spread in time, and over as much background as before."""
+    samples = np.nan_to_num(take.samples - np.nanmedian(take.samples, axis=0)).astype(np.float64)
+    count, rate_hz = len(samples), take.info.rate_hz
+    quiet = samples[quietest(samples, length=round(rate_hz))]
+    background = with_background(samples[:0], quiet, count, rng)[:count]
+    peak_db = 20 * np.log10(np.abs(samples).max() / (quiet.std() + 1e-300) + 1e-9)
+    loss_db = rng.random() * np.clip(peak_db - _LEAST_PEAK_DB, 0, _MOST_LOSS_DB)
+    freqs_hz = fft.rfftfreq(2 * count, 1 / rate_hz)[:, None]
+    colour_db = rng.normal(0, 2.5, len(_KNOTS_HZ)) - rng.uniform(0, 5) * (_KNOTS_HZ - 15) / 27
+    gains = np.minimum(1, 10 ** ((np.interp(freqs_hz, _KNOTS_HZ, colour_db) - loss_db) / 20))
+    # A bending wave's phase lags with the root of its frequency.
+    lags = np.exp(-2j * np.pi * rng.uniform(0, 0.06) * np.sqrt(40 * freqs_hz))
+    spectrum = fft.rfft(samples, 2 * count, axis=0) * gains * lags
+    spectrum += fft.rfft(background, 2 * count, axis=0) * np.sqrt(1 - gains**2)
+    info = replace(take.info, rate_hz=max(50, rate_hz * np.exp(rng.uniform(-0.15, 0.15))))
+    return Recording(info, fft.irfft(spectrum, axis=0)[:count])

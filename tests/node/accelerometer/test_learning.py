@@ -2,23 +2,20 @@ from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
-from sklearn.linear_model import LogisticRegression
 
 from sensor_nodes.detectors.accelerometer import PLUGIN
 from sensor_nodes.detectors.accelerometer.front_end import CONDITIONING, acceleration
 from sensor_nodes.detectors.accelerometer.paper import VIEWS, describe, vote
-from sensor_nodes.detectors.classifiers import Svm
 from sensor_nodes.detectors.floor.track import Track
 from sensor_nodes.detectors.plugin import Clip
 from sensor_nodes.errors import InputError
 from sensor_nodes.simulation.floor.laboratory import trials
 from sensor_nodes.stream import Recording, StreamInfo
-from sensor_nodes.training.accelerometer import kernel
-from sensor_nodes.training.accelerometer.labels import without_label
 from sensor_nodes.training.accelerometer.paper import Learner, lesson_size, tri_train
 from sensor_nodes.training.evaluation import evaluate
 from sensor_nodes.training.fitting import train
-from sensor_nodes.training.floor.variations import rescaled
+from sensor_nodes.training.floor.unlabelled import without_label
+from sensor_nodes.training.floor.variations import farther, rescaled
 
 TIME_S = np.arange(1200) / 600
 TONE = np.sin(2 * np.pi * 15 * TIME_S)
@@ -83,17 +80,13 @@ def test_the_shipped_paper_model_was_taught_by_unlabelled_events():
     assert PLUGIN.model(recipe="paper").values["rounds"] >= 1
 
 
-def test_the_kernel_classifier_is_logistic_regression_and_runs_as_an_svm():
-    rng = np.random.default_rng(0)
-    features = rng.normal(size=(300, 5)).astype(np.float32)
-    labels = (features**2).sum(axis=1) + 2 * rng.normal(size=300) > 5
-    landmarks = kernel.Landmarks(features, rng)
-    embedded = landmarks.embed(features)
-    weights = kernel.fit_weights(embedded, labels, np.ones(300))
-    reference = LogisticRegression(fit_intercept=False, tol=1e-8, max_iter=999)
-    importance = np.full(300, 1 / kernel._RIDGE)
-    expected = reference.fit(embedded.astype(float), labels, importance).decision_function(embedded)
-    assert Svm(landmarks.export(weights)).margin(features) == pytest.approx(expected, abs=0.05)
+@pytest.mark.parametrize("seed", range(4))
+def test_a_farther_take_has_a_fainter_event_over_the_same_background(seed):
+    samples = np.random.default_rng(9).normal(size=(3600, 1))
+    samples[2400:2500, 0] += 200 * TONE[:100]
+    moved = farther(Recording(StreamInfo(600, 1), samples), np.random.default_rng(seed)).samples
+    assert moved[:1800].std() == pytest.approx(1, rel=0.2)
+    assert 0.08 < moved[2300:2700].std() / samples[2300:2700].std() < 0.99
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -3,12 +3,12 @@ from functools import cache
 
 import pytest
 
-from benchmarks.geophone.real import as_installed
-from benchmarks.geophone.steps import ONE_PERSON, walk_found
+from benchmarks.floor_steps import ONE_PERSON, marked, walk_found
+from benchmarks.scoreboard.floor import as_installed
 from sensor_nodes.detectors.geophone import PLUGIN
 from sensor_nodes.training.dataset import read_dataset
 from sensor_nodes.training.evaluation import evaluate, fold_models
-from sensor_nodes.training.geophone.shipped import real_falls, real_walks
+from sensor_nodes.training.floor.corpus import real_falls, real_walks
 from sensor_nodes.training.metrics import measure
 from tests.needs import real_data
 
@@ -17,7 +17,7 @@ from tests.needs import real_data
 def left_out(recipe):
     """Models of a few real takes, each with the takes of the series that it has not seen."""
     kinds = ("fall_trip_forward", "fall_lying_asleep", "walk", "sit_down")
-    takes = real_falls(real_data("vibration").parent)
+    takes = real_falls(real_data("vibration").parent, "geophone")
     clips = [clip for clip in takes if clip.columns["activity"] in kinds][::3]
     folds = fold_models(PLUGIN, clips, leave_out="series", folds=2, recipe=recipe)
     return [(model, [clips[index] for index in unseen]) for model, unseen in folds]
@@ -42,7 +42,11 @@ def test_what_a_model_learned_at_83_hz_holds_for_other_series_in_an_installation
 
 def test_real_walks_on_other_floors_give_steps_and_no_fall():
     (model, _), _ = left_out("envelope")
-    outcomes = evaluate(PLUGIN, real_walks(real_data("vibration").parent), model=model)
+    outcomes = evaluate(
+        PLUGIN,
+        real_walks(real_data("vibration").parent, ("yang-footsteps", "footprintid-subset")),
+        model=model,
+    )
     assert not any(outcome.falls for outcome in outcomes)
     found = [walk_found(o) for o in outcomes if o.clip.columns["activity"] in ONE_PERSON]
     assert sum(found) >= 0.9 * len(found) > 0
@@ -56,3 +60,11 @@ def test_ball_drops_are_placed_better_than_by_guessing_the_middle():
         assert seen.kind == "impact"
         errors.append(math.dist(seen.position_m, [float(outcome.clip.columns[k]) for k in "xy"]))
     assert sum(errors) / len(errors) < 1.3
+
+
+@pytest.mark.parametrize("activity", ["walk", "limp", "shuffle"])
+def test_most_marked_steps_of_each_real_gait_are_found(activity):
+    real_data("vibration/gaitkeepers")
+    marks, found, reported, with_a_mark = marked("accelerometer", activity)
+    assert found >= 0.6 * marks > 0
+    assert with_a_mark >= 0.8 * reported

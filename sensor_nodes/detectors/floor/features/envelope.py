@@ -24,8 +24,8 @@ _DEPTHS_DB = np.array([3, 6, 10, 15, 20, 27])
 _TINY = 1e-12
 
 
-def envelope_features(moment: Moment, *, rumble: bool = False) -> Vector:
-    """Of a peak, from 3 s before it to 2 s after it. `rumble` adds the features of `_rumble`."""
+def envelope_features(moment: Moment) -> Vector:
+    """Of a peak, from 3 s before it to 2 s after it."""
     track, frame = moment
     start = frame - _PEAK
     level_db = envelope_db(track, start, start + _FRAMES)
@@ -36,7 +36,7 @@ def envelope_features(moment: Moment, *, rumble: bool = False) -> Vector:
         _context(level_db),
         _spectrum(bands),
         _waveform(track, frame),
-        _rumble(loudness, bands) if rumble else np.empty(0),
+        _rumble(loudness, bands),
     )
     return np.asarray(np.concatenate(parts), np.float32)
 

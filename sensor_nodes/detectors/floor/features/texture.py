@@ -7,7 +7,6 @@ from scipy import fft
 from scipy.ndimage import median_filter
 
 from sensor_nodes.detectors.floor.events import Moment
-from sensor_nodes.detectors.floor.features import envelope_features
 from sensor_nodes.detectors.floor.track import frames
 from sensor_nodes.stream import Floats, Vector
 
@@ -25,14 +24,13 @@ _TILT_WINDOWS = ((-5, 6), (6, 30), (-40, -5), (-60, 80))
 
 
 def texture_features(moment: Moment) -> Vector:
-    """The floor detectors' envelope features, and then its own."""
+    """Of a peak, from 3 s before it to 2 s after it."""
     track, frame = moment
     wave = track.wave(frame - frames(_BEFORE_S), frame + frames(_AFTER_S)).T
     analytic = fft.ifft(fft.rfft(wave)[:, None, :_POINTS] * _gains()) * (2 * _POINTS / len(wave.T))
     whole, low, high = np.einsum("cbp,c->bp", np.abs(analytic) ** 2, track.weights())
     return np.concatenate(
         [
-            envelope_features(moment),
             _ranked(whole + 0.3),
             _ranked(low + 0.1),
             _flanks(_db(whole + 0.5)),
