@@ -11,7 +11,7 @@ from sensor_nodes.errors import InputError, MissingExtraError
 from sensor_nodes.stream import Recording, Signal
 from sensor_nodes.training.progress import progress
 
-_EXTRAS = {"sklearn": "scikit-learn", "hmmlearn": "hmmlearn"}
+_EXTRAS = {"autograd": "autograd", "sklearn": "scikit-learn", "hmmlearn": "hmmlearn"}
 _FEWEST_CSI_STREAMS = 9
 
 

@@ -2,7 +2,9 @@
 
 from typing import Any
 
+import autograd.numpy as anp
 import numpy as np
+from autograd import grad
 from numpy.random import Generator
 from numpy.typing import NDArray
 
@@ -13,7 +15,6 @@ from sensor_nodes.detectors.ultrasound.judge import (
     CONVOLUTIONS,
     SHAPES,
     STEPS,
-    gathered,
     inputs,
     mirrored,
 )
@@ -54,36 +55,25 @@ class Variations:
         return np.asarray(steps)
 
 
-def gradients(
-    parameters: list[Floats], values: Floats, is_fall: NDArray[Any], rng: Generator
-) -> list[Floats]:
-    """Of the mean cross-entropy, under dropout. `parameters` alternates weights and biases."""
-    seen, gates = [], []
+def _loss(parameters: list[Floats], values: Floats, is_fall: NDArray[Any], rng: Generator) -> Any:
+    """The mean cross-entropy, under dropout. `parameters` alternates weights and biases."""
     for layer in range(len(SHAPES)):
-        seen.append(gathered(values, layer))
-        flat = seen[-1].reshape(-1, seen[-1].shape[2]) @ parameters[2 * layer]
-        values = (flat + parameters[2 * layer + 1]).reshape(len(is_fall), -1, flat.shape[1])
+        weights, biases = parameters[2 * layer : 2 * layer + 2]
+        if layer < CONVOLUTIONS:  # As `gathered`, in operations that autograd can follow.
+            pairs = values.reshape(len(values), -1, 2 * values.shape[2])
+            values = anp.concatenate([pairs[:, :-1], pairs[:, 1:]], axis=2)
+        flat = anp.dot(values.reshape(-1, len(weights)), weights) + biases
+        values = flat.reshape(len(is_fall), -1, len(biases))
         if layer < len(SHAPES) - 1:
             gate = (values > 0).astype(np.float32)
             if layer >= CONVOLUTIONS - 1:
                 gate *= (rng.random(gate.shape, np.float32) > _DROPOUT) / np.float32(1 - _DROPOUT)
-            gates.append(gate)
-            values *= gate
-    error = (0.5 + 0.5 * np.tanh(values / 2) - is_fall[:, None, None]) / len(is_fall)
-    found: list[Floats] = []
-    for layer in reversed(range(len(SHAPES))):
-        flat = error.reshape(-1, error.shape[2])
-        found[:0] = seen[layer].reshape(len(flat), -1).T @ flat, flat.sum(axis=0)
-        if layer:
-            error = (flat @ parameters[2 * layer].T).reshape(seen[layer].shape)
-            if layer < CONVOLUTIONS:
-                half = error.shape[2] // 2
-                pairs = np.zeros((len(error), error.shape[1] + 1, half), error.dtype)
-                pairs[:, :-1] = error[..., :half]
-                pairs[:, 1:] += error[..., half:]
-                error = pairs
-            error = error.reshape(gates[layer - 1].shape) * gates[layer - 1]
-    return found
+            values = values * gate
+    odds = values.ravel()
+    return anp.mean(anp.logaddexp(np.float32(0), odds) - is_fall * odds)
+
+
+gradients = grad(_loss)
 
 
 def fit_network(bursts: Floats, is_fall: NDArray[Any], *, batches: int, rng: Generator) -> Arrays:
