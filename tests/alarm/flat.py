@@ -31,8 +31,9 @@ class RoomOfFlat(Room):
 
     @property
     def stage(self):
+        """Of the open incident. A drill tells nobody of a fall, so it is none."""
         incident = self.alarm.incident
-        return incident and incident.stage
+        return incident.stage if incident and incident.cause != "drill" else None
 
     def act(self, action):
         transitions = action(self.now_s) or []

@@ -4,7 +4,7 @@ import random
 from contextlib import suppress
 from dataclasses import replace
 
-from custom_components.fall_detect.alarm import Health, Outcome, RefusedError, Sensitivity
+from custom_components.fall_detect.alarm import Clue, Health, Outcome, RefusedError, Sensitivity
 from tests.alarm.flat import ACROSS, HOUR_S, THUDS, Flat
 from tests.alarm.stage import FLOOR, MIC, SPEAKER, SPOT
 
@@ -29,7 +29,7 @@ class History:
             can_ask=rng.random() < 0.7,
             carers=rng.random() < 0.5,
             net=rng.random() < 0.5,
-            hour=rng.choice([1, 9, 15, 23]),
+            hour=rng.choice([0, 1, 9, 15, 23]),
             sensors=self.kit,
             lives_alone=alone,
             sensitivity=rng.choice(list(Sensitivity)),
@@ -47,8 +47,14 @@ class History:
         for _ in range(self.rng.randint(0, 10)):
             self.rng.choice([*self.no_signs(), *signs, self.long_pause])()
         if self.rng.random() < 0.2:
-            self.rng.choice(self.others).crosses()
+            self.others[-1].crosses()
             self.flat.wait(HOUR_S)
+        elif (
+            mode := self.rng.choice(["snooze", "learn", "calibrate", *[None] * 15])
+        ) == "calibrate":
+            self.room.sensors(replace(self.kit[0], health=Health.CALIBRATING), *self.kit[1:])
+        elif mode:
+            self.room.do(mode, 900)
         if self.room.alarm.incident and self.rng.random() < 0.8:
             self.room.do("resolve", Outcome.FALSE_ALARM)
 
@@ -67,6 +73,7 @@ class History:
             *(self.pause, self.pause, self.struggle, self.crawl, self.vacuum, self.radar),
             *(self.another_fall, self.another_fall, self.stumble, self.replay, self.restart),
             *(self.health, self.mode, self.drill, self.away, self.worry, self.stale_answer),
+            *(self.shout, self.blow_then_shout),
             *[self.pet] * self.has_pet,
             *[self.visitor, self.visitor_trips] * self.has_visitor,
         ]
@@ -112,6 +119,17 @@ class History:
         self.room.steps(*THUDS, every_s=1.3)
         self.room.observe(self.room.said("motion", sensor="speaker"))
         self.flat.wait(3)
+
+    def shout(self):
+        """To a satellite, with an arm that a motion sensor of no known place sees."""
+        self.flat.home.handled(Clue.VOICE, "Satellite", self._any().name)
+        self.flat.home.motion("Motion", "unknown", placed=False)
+
+    def blow_then_shout(self):
+        """What would end a lesser doubt must not end the one that it has joined."""
+        self.room.stumble()
+        self.flat.wait(45)
+        self.shout()
 
     def crawl(self):
         for _ in range(4):
