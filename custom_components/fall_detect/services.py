@@ -60,8 +60,10 @@ def _raise_alarm(alarm: RoomAlarm, data: Mapping[str, Any], now_s: float) -> lis
 
 def _cancel(alarm: RoomAlarm, data: Mapping[str, Any], now_s: float) -> list[Transition]:
     """What is said aloud may be said from the floor, so the room goes on watching."""
-    asking = alarm.incident and alarm.incident.stage in (Stage.SUSPECTED, Stage.QUESTION)
-    return (alarm.fine if asking and data["by"] == VOICE else alarm.cancel)(now_s, **_named(data))
+    incident = alarm.find(data["incident_id"]) if "incident_id" in data else alarm.incident
+    called = incident and incident.stage in (Stage.CHECK, Stage.ALARM, Stage.ACKNOWLEDGED)
+    spoken = data["by"] == VOICE and not called
+    return (alarm.fine if spoken else alarm.cancel)(now_s, **_named(data))
 
 
 ROOM: dict[Any, Any] = {**cv.TARGET_SERVICE_FIELDS, probatio.Optional("entry_id"): cv.string}

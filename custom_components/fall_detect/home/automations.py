@@ -4,10 +4,12 @@ This rests on how Home Assistant keeps automations, which is no public interface
 depends on it: if it fails, the home only stops counting on them.
 """
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from homeassistant.const import Platform
 from homeassistant.core import CALLBACK_TYPE, Event, EventStateChangedData, HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.event import TrackStates, async_track_state_change_filtered
@@ -23,11 +25,14 @@ type Config = Mapping[str, Any]
 
 SCAN_EVERY_S = 30.0
 ALARM_ENTITIES = ("fall", "fall_status", "fall_incident")
-IN_THE_HOME = (
-    *("assist_satellite", "cover", "input_boolean", "light", "lock", "logbook", "media_player"),
-    *("persistent_notification", "scene", "siren", "switch", "tts", DOMAIN),
-)
+IN_THE_HOME = {*Platform, DOMAIN} - {Platform.NOTIFY, Platform.EVENT}
 """Actions of these domains call nobody."""
+OUTWARD = re.compile(
+    r"^(event|hassio|ifttt|mobile_app|mqtt|notify|pyscript|python_script|script|\w+_command)\."
+    r"|alert|call|dial|mail|message|notify|publish|push|send|sms|\{"
+)
+"""What may reach a person. For any other way out, the user ignores the repair."""
+NO_ACTIONS = (".fire", ".device_action")
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,18 +48,17 @@ class Automation:
     phones: tuple[Carer, ...] | None
     """Those of "Call for help". None for any other automation."""
 
-    @property
-    def calls_out(self) -> bool:
+    def calls_out(self, hass: HomeAssistant) -> bool:
         """Whether something of its own may reach a person outside the home."""
         own_push = self.phones is None and f"{DOMAIN}.notify" in self.actions
-        return own_push or any(name.split(".")[0] not in IN_THE_HOME for name in self.actions)
+        return own_push or any(_outward(hass, action) for action in self.actions)
 
     @property
     def asks(self) -> bool:
         return bool(self.actions & {f"{DOMAIN}.speak", "assist_satellite.ask_question"})
 
     def covers(self, room: Identity) -> bool:
-        alarm = {"type": "alarm", **room._asdict()}
+        alarm = {"type": "alarm", "cause": "fall", "drill": False, **room._asdict()}
         return (
             self.rooms is None
             or room.entry_id in self.rooms
@@ -178,6 +182,13 @@ def _read(hass: HomeAssistant, entity_id: str, name: str, config: Config) -> Aut
         frozenset(_actions(config.get("actions", config.get("action")))),
         blueprint_phones(variables) if "first_phones" in variables else None,
     )
+
+
+def _outward(hass: HomeAssistant, action: str) -> bool:
+    domain, _, name = action.partition(".")
+    if domain in IN_THE_HOME or "persistent_notification" in action or not OUTWARD.search(action):
+        return False
+    return "{" in action or action.endswith(NO_ACTIONS) or hass.services.has_service(domain, name)
 
 
 def _actions(steps: Any) -> Iterator[str]:

@@ -88,9 +88,13 @@ async def async_notify(home: Home, data: Mapping[str, Any]) -> None:
         tag == DAILY_TAG and home.options.daily
     )
     told = {c.key: c for c in home.options.carers if of_incident or (as_note and c.notes)}
+    call = home.calls.calls.get((tag or "").removeprefix("fall_detect_"))
     routine = flickers or not (of_incident or urgency is Urgency.CRITICAL)
 
     async def reach_any(device_ids: list[str]) -> bool:
+        if call and urgency is Urgency.CRITICAL:
+            # Their turn among the carers may be later than the automation's.
+            home.calls.invite(call, [guest(one) for one in device_ids if one in told])
         phones = [guest(one) for one in device_ids if one not in told]
         home.notes.add(phones, notice, routine=routine)
         await home.notes.async_sent(phones)

@@ -5,7 +5,8 @@ told, both of which are stored. So a refusal, an outage and a restart all heal i
 """
 
 import asyncio
-from collections.abc import Callable, Iterable
+import math
+from collections.abc import Callable, Container, Iterable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -20,7 +21,7 @@ from .notice import Notice
 from .options import HomeOptions
 from .post import Post
 from .record import Call, Told
-from .roster import called, roster
+from .roster import LAPSES_FOR_ALL, called, roster
 
 CALLING = (Stage.CHECK, Stage.ALARM)
 NO_NEWS = (Change.REMINDER, Change.SUSPECTED, Change.WATCHED, Change.QUESTION)
@@ -32,6 +33,8 @@ DECLINED_S = 300.0
 """When nobody can come, those who said so are rung again this often."""
 SILENCE_S = 3600.0
 """When everybody has had their repeats, they are still rung this often."""
+RELOAD_S = 15.0
+"""A room that is gone for longer than this is not just reloading."""
 KEPT_S = 7 * 86400.0
 KEPT = 50
 
@@ -58,12 +61,16 @@ class Calls:
         *,
         link: Callable[[Told], str | None],
         on_checked: Callable[[Call], None],
+        running: Container[str],
         save: CALLBACK_TYPE,
     ) -> None:
-        """`on_checked` is called when a check has reached somebody."""
+        """`on_checked` is called when a check has reached somebody. `running` holds entry ids."""
         self._hass, self._clock, self._post, self._notes = hass, clock, post, notes
         self.calls, self._options = calls, options
         self._link, self._on_checked, self._save = link, on_checked, save
+        self._running = running
+        self._stopped_s: dict[str, float] = {}
+        """For each open call whose room is not running, since when."""
         self._sending: dict[tuple[str, str], asyncio.Task[None]] = {}
 
     @property
@@ -109,6 +116,11 @@ class Calls:
     @callback
     def tick(self) -> None:
         now_s = self._clock.now_s
+        self._stopped_s = {
+            call.id: self._stopped_s.get(call.id, now_s)
+            for call in self.open
+            if call.entry_id not in self._running
+        }
         over = [call for call in self.calls.values() if call.stage is Stage.CLOSED]
         for number, call in enumerate(reversed(over)):
             if number >= KEPT or now_s - call.changed_s >= KEPT_S:
@@ -122,7 +134,10 @@ class Calls:
         """Send to everybody who is owed something, side by side."""
         everybody = self.roster(call)
         if call.stage in CALLING:
-            due = called(everybody, call.told, call.reminder, call.lapses, self._clock.today)
+            # A room that has stopped gives no reminders, so no later turn would ever come.
+            stopped = self._clock.now_s - self._stopped_s.get(call.id, math.inf) >= RELOAD_S
+            lapses = LAPSES_FOR_ALL if stopped else call.lapses
+            due = called(everybody, call.told, call.reminder, lapses, self._clock.today)
         else:
             due = [carer for carer in everybody if carer.key in call.told]
         # All are entered first, so that each one's briefing knows of the others.

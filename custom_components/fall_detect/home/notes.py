@@ -1,6 +1,7 @@
 """Messages outside an incident's calling. They wait, on disk, until they get through."""
 
 import asyncio
+from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
@@ -34,6 +35,8 @@ class Notes:
         self._hass, self._clock, self._post, self._waiting = hass, clock, post, waiting
         self._carers, self._save = carers, save
         self._sending: dict[str, asyncio.Task[None]] = {}
+        self._sent: deque[tuple[str, Notice]] = deque(maxlen=KEPT)
+        """Of those that are not routine, to tell a reminder from news."""
 
     @callback
     def tell_carers(self, notice: Notice, guests: Iterable[Carer] = ()) -> None:
@@ -93,8 +96,14 @@ class Notes:
             if now_s - note.tried_s < wait_s:
                 return False
         if not note.routine:
-            return self._post.may_repeat(note.carer)
+            return self._is_news(note) or self._post.may_repeat(note.carer)
         return self._post.may_note(note.carer, tag if tag and tag.startswith(FLICKERING) else None)
+
+    def _is_news(self, note: Note) -> bool:
+        key, notice = note.carer.key, note.notice
+        alike = (sent for to, sent in reversed(self._sent) if (to, sent.tag) == (key, notice.tag))
+        last = next(alike, None)
+        return last is None or last.title != notice.title
 
     async def _async_send(self, key: str) -> None:
         """One carer's, in order."""
@@ -112,6 +121,7 @@ class Notes:
                         for other in self._waiting
                         if other is not note and (other.carer.key, other.notice) != (key, PROBE)
                     ]
+                    self._sent.extend([(key, note.notice)] * (not note.routine))
                     self._save()
                 else:
                     note.tried_s = self._clock.now_s

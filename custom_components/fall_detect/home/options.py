@@ -13,6 +13,7 @@ from ..alarm import HomeSettings, NetSettings
 from ..const import DOMAIN, HOME_ID, SUBENTRY_CARER
 from ..decode import decode
 from .carer import Carer
+from .speakers import SATELLITES
 
 NET_KEYS = ("inactivity_hours", "wake_time", "bed_time", "residents")
 SAID = {"yes": True, "no": False}
@@ -51,6 +52,7 @@ class HomeOptions:
 
     @property
     def settings(self) -> HomeSettings:
+        hands = [one for one in self.hand_inputs if not one.startswith(f"{SATELLITES}.")]
         return HomeSettings(
             pets=SAID.get(self.pets),
             visitors=SAID.get(self.visitors),
@@ -61,7 +63,7 @@ class HomeOptions:
                 bed_s=day_s(dt_util.parse_time(self.bed_time) or time(22)),
             ),
             has_door=bool(self.door_inputs),
-            has_hands=bool(self.hand_inputs or self.door_inputs),
+            has_hands=bool(hands or self.door_inputs),
             motion_sensors=len(self.motion_inputs),
         )
 

@@ -26,7 +26,8 @@ class OwnActions:
 
     def __init__(self, hass: HomeAssistant, on_change: CALLBACK_TYPE) -> None:
         self._hass, self._on_change = hass, on_change
-        self._running: dict[str, dict[object, asyncio.Task[None]]] = {}
+        self._running: dict[str, dict[tuple[str, int, str], asyncio.Task[None]]] = {}
+        """By owner, then by phase, step and incident."""
         self.failures: dict[tuple[str, str, int], str] = {}
         """By owner, phase and step, until that step next succeeds."""
 
@@ -38,7 +39,7 @@ class OwnActions:
     def end(self, owner: str, steps: Sequence[Step], variables: Mapping[str, Any]) -> None:
         """What is still under way is stopped first, or a late siren would sound for ever."""
         running = self._running.get(owner, {})
-        begun = [task for key, task in running.items() if "alarm" in str(key)]
+        begun = [task for key, task in running.items() if key[0] == "alarm"]
         for task in begun:
             task.cancel()
         self._start(owner, "end", steps, variables, begun)
@@ -57,16 +58,17 @@ class OwnActions:
         variables: Mapping[str, Any],
         after: Sequence[asyncio.Task[None]] = (),
     ) -> None:
-        running = self._running.setdefault(owner, {})
+        before, incident_id = self._running.get(owner, {}), variables["incident"]["incident_id"]
+        running = self._running[owner] = {key: t for key, t in before.items() if not t.done()}
         for failure in [key for key in self.failures if key[:2] == (owner, phase)]:
             if failure[2] >= len(steps):
                 del self.failures[failure]
         for number, part in enumerate(_apart(steps)):
-            earlier = running.get((phase, number))
-            if earlier is None or earlier.done() or earlier.cancelling():
+            earlier = running.get(key := (phase, number, incident_id))
+            if earlier is None or earlier.cancelling():
                 job = self._async_run((owner, phase, number), part, variables, after)
-                running[phase, number] = self._hass.async_create_task(job, eager_start=False)
-                after = [running[phase, number]]
+                running[key] = self._hass.async_create_task(job, eager_start=False)
+                after = [running[key]]
 
     async def _async_run(
         self,

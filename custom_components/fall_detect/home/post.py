@@ -3,8 +3,9 @@
 import asyncio
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
-from homeassistant.const import STATE_UNAVAILABLE
+from homeassistant.const import STATE_ON, STATE_UNAVAILABLE
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import entity_registry as er
@@ -39,6 +40,8 @@ class Post:
     ) -> None:
         self._hass, self._clock, self._words = hass, clock, words
         self._usage, self.faults, self._on_change = usage, faults, on_change
+        self._runs: dict[str, asyncio.Future[Any]] = {}
+        """The latest of each script."""
 
     def name(self, carer: Carer) -> str:
         gone = self._words.say([because("deleted_phone")])
@@ -107,6 +110,13 @@ class Post:
             del self._usage[key]
         return self._usage.setdefault(carer.key, Usage(day))
 
+    def _busy(self, script: str) -> bool:
+        """Whether another run would be dropped without a word, or would cut one short."""
+        state, run = self._hass.states.get(script), self._runs.get(script)
+        if state is None or state.attributes.get("mode") not in ("single", "restart"):
+            return False
+        return state.state == STATE_ON or (run is not None and not run.done())
+
     async def _async_call(self, carer: Carer, notice: Notice, link: str | None) -> None:
         if not self.exists(carer):
             raise HomeAssistantError(f"{carer.target} is missing or unavailable")
@@ -123,7 +133,11 @@ class Post:
             script = er.async_get(self._hass).async_get(carer.target)
             fields = {"title": title, "message": message, "text": text, "link": link}
             fields |= {"urgency": notice.urgency.value, "recipient": carer.recipient}
+            async with asyncio.timeout(SERVICE_S):
+                while self._busy(carer.target):  # noqa: ASYNC110 (a run of its own has no event)
+                    await asyncio.sleep(0.1)
             run = asyncio.ensure_future(call(domain, script.unique_id if script else name, fields))
+            self._runs[carer.target] = run
             # One that takes longer may be making a call, and is left to finish.
             done, _ = await asyncio.wait([run], timeout=SERVICE_S)
             if done:

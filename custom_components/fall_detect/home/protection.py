@@ -54,7 +54,7 @@ class Hearing:
         self._working = [
             one
             for one in automations
-            if (one.calls_out and one.name not in failing)
+            if (one.calls_out(hass) and one.name not in failing)
             or any(post.reachable(p) and p.key not in off_duty for p in one.phones or ())
         ]
 

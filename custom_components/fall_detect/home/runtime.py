@@ -16,7 +16,7 @@ from homeassistant.helpers.start import async_at_started
 from homeassistant.util import dt as dt_util
 from homeassistant.util.hass_dict import HassKey
 
-from ..alarm import Household, Observation, Reason, Transition, because
+from ..alarm import Household, Observation, Transition, because
 from ..alarm.rooms import Felt, felt
 from ..clock import Clock
 from ..const import DOMAIN, EVENT_MONITORING, LOGGER
@@ -27,6 +27,7 @@ from ..room.inputs import Inputs
 from ..room.storage import Storage
 from ..room.writer import Writer
 from .answers import EVENT_TAP, Answers, Links, Page
+from .anywhere import Anywhere
 from .automations import Automations
 from .bulletin import Bulletin
 from .calls import Calls
@@ -35,7 +36,7 @@ from .incidents import Incidents
 from .membership import new_member, update_member
 from .notes import Notes
 from .notice import Notice, Urgency, Words, short
-from .options import day_s, read_options, room_entries
+from .options import day_s, read_options
 from .own_actions import OwnActions
 from .post import Post
 from .record import Call, HomeRecord
@@ -79,6 +80,7 @@ class Home:
             lambda: self.options,
             link=self._links.link,
             on_checked=self._checked,
+            running=rooms,
             save=save,
         )
         self.automations = Automations(hass)
@@ -96,6 +98,15 @@ class Home:
             actions=self.actions,
             automations=self.automations,
             save=save,
+        )
+        self._anywhere = Anywhere(
+            hass,
+            clock,
+            record,
+            rooms,
+            self.notes,
+            lambda: self.status.people(self.options).values(),
+            save,
         )
         self._signs = Signs(hass, clock, household, rooms, self.voice.uses)
         self._worn = Inputs(
@@ -208,7 +219,7 @@ class Home:
         area_id = entity_area(self._hass, satellite or "") or device_area(self._hass, device_id)
         room = self.rooms.get(self._signs.room_of(satellite, area_id) or "")
         if room is None:
-            return self._call_from_anywhere(because("spoke_for_help"))
+            return self._anywhere.call(because("spoke_for_help"))
         room.driver.act(partial(room.alarm.call_for_help, reason=because("spoke_for_help"), by=BY))
         return room.supervision.heard
 
@@ -268,7 +279,7 @@ class Home:
                 severity=ir.IssueSeverity.WARNING,
                 translation_key="net_begun",
             )
-        self._raise_waiting()
+        self._anywhere.raise_waiting()
 
     async def _async_refresh(self) -> None:
         self._refreshing = False
@@ -290,7 +301,8 @@ class Home:
         if not self._running:
             return
         # Each by itself, so that a fault in one stops no other.
-        for step in (self.calls.tick, self.refresh, self._watch, self.voice.tick, self._report):
+        calling = (self.calls.tick, self._anywhere.tick)
+        for step in (*calling, self.refresh, self._watch, self.voice.tick, self._report):
             try:
                 step()
             except Exception:
@@ -300,7 +312,6 @@ class Home:
         now = dt_util.as_local(self.clock.wall(self.clock.now_s))
         self.household.advance(day_s(now.time()))
         self._show()
-        self._raise_waiting()
 
     def _report(self) -> None:
         now_s, status = self.clock.now_s, self.status
@@ -323,29 +334,4 @@ class Home:
             room.driver.act(partial(room.alarm.check_delivered, incident_id=call.id))
 
     def _pressed(self, _: Role, state: State) -> None:
-        self._call_from_anywhere(because("called", name=state.name))
-
-    def _call_from_anywhere(self, why: Reason) -> bool:
-        self.record.waiting_calls.append(why)
-        self.writer.save()
-        if not any(not entry.disabled_by for entry in room_entries(self._hass)):
-            title = because("title_help", because("at_home"))
-            alarm = Notice((title,), (self.record.waiting_calls.pop(),), Urgency.CRITICAL)
-            self.notes.add(self.status.people(self.options).values(), alarm, routine=False)
-        self._raise_waiting()
-        return any(room.supervision.heard for room in self.rooms.values())
-
-    def _raise_waiting(self) -> None:
-        """A call from anywhere borrows the alarm of a room, and of one that is heard if it can."""
-        last = self.record.household.last_room
-        while self.record.waiting_calls and self.rooms:
-            room = max(
-                self.rooms.values(),
-                key=lambda r: (
-                    r.supervision.heard,
-                    bool(r.alarm.incident),
-                    r.entry.entry_id == last,
-                ),
-            )
-            why = self.record.waiting_calls.pop(0)
-            room.driver.act(partial(room.alarm.call_for_help, reason=why, anywhere=True))
+        self._anywhere.call(because("called", name=state.name))

@@ -2,8 +2,10 @@
 
 from collections import deque
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 
 from homeassistant.const import (
+    ENTITY_MATCH_ALL,
     EVENT_CALL_SERVICE,
     STATE_HOME,
     STATE_OFF,
@@ -20,6 +22,7 @@ from homeassistant.core import (
     callback,
 )
 from homeassistant.helpers.event import async_track_state_change_event
+from homeassistant.helpers.target import TargetSelection, async_extract_referenced_entity_ids
 
 from ..alarm import Clue, Household
 from ..clock import Clock
@@ -45,8 +48,8 @@ class Signs:
         self._hass, self._clock, self._household, self._rooms = hass, clock, household, rooms
         self._is_own_voice = is_own_voice
         self._options = HomeOptions()
-        self._commands: deque[tuple[float, str, str]] = deque(maxlen=500)
-        """Of each recent action: when, its context, and its data as text."""
+        self._commands: deque[tuple[float, Event]] = deque(maxlen=500)
+        """Each recent action, and when it was called."""
         self._unsubscribe: list[CALLBACK_TYPE] = []
 
     @property
@@ -70,9 +73,9 @@ class Signs:
         self._read_levels()
 
     def room_of(self, entity_id: str | None, area_id: str | None) -> str | None:
-        """The entry id of the room that has this satellite, or lies in this area."""
+        """The entry id of the room that has this satellite or sensor, or lies in this area."""
         for entry_id, room in self._rooms.items():
-            if entity_id and room.options.satellite == entity_id:
+            if entity_id and entity_id in (room.options.satellite, *room.options.activity_inputs):
                 return entry_id
         for entry_id, room in self._rooms.items():
             if area_id and room_area(self._hass, room.device_id, room.name) == area_id:
@@ -81,8 +84,7 @@ class Signs:
 
     @callback
     def _commanded(self, event: Event) -> None:
-        data = str(event.data.get("service_data"))
-        self._commands.append((self._clock.now_s, event.context.id, data))
+        self._commands.append((self._clock.now_s, event))
 
     @callback
     def _changed(self, event: Event[EventStateChangedData]) -> None:
@@ -97,11 +99,18 @@ class Signs:
         options, area_id = self._options, entity_area(self._hass, new.entity_id)
         room_id = self.room_of(new.entity_id, area_id)
         if new.entity_id in options.motion_inputs and new.state == STATE_ON:
-            self._household.motion(new.name, room_id or area_id or new.entity_id, room_id)
+            place, placed = room_id or area_id or new.entity_id, self._placed(room_id, area_id)
+            self._household.motion(new.name, place, room_id, placed=placed)
         elif new.entity_id in options.door_inputs and self._by_hand(new):
             self._household.handled(Clue.DOOR, new.name, room_id)
         elif new.entity_id in options.hand_inputs and self._by_hand(new):
-            self._household.handled(Clue.HAND, new.name, room_id)
+            clue = Clue.VOICE if new.domain == SATELLITES else Clue.HAND
+            self._household.handled(clue, new.name, room_id)
+
+    def _placed(self, room_id: str | None, area_id: str | None) -> bool:
+        """Whether it is known which of the rooms a sensor is in, or that it is in none."""
+        areas = (room_area(self._hass, room.device_id, room.name) for room in self._rooms.values())
+        return room_id is not None or (area_id is not None and all(areas))
 
     def _by_hand(self, state: State) -> bool:
         if state.domain == SATELLITES:
@@ -111,9 +120,21 @@ class Signs:
             return False
         context, since_s = state.context, self._clock.now_s - COMMANDED_S
         return not (context.user_id or context.parent_id) and not any(
-            context_id == context.id or (at_s >= since_s and f"'{state.entity_id}'" in data)
-            for at_s, context_id, data in self._commands
+            command.context.id == context.id or (at_s >= since_s and self._aims_at(command, state))
+            for at_s, command in self._commands
         )
+
+    def _aims_at(self, command: Event, state: State) -> bool:
+        """By its id, or by its area, floor, label or device."""
+        data = command.data.get("service_data") or {}
+        if f"'{state.entity_id}'" in str(data):
+            return True
+        if command.data.get("domain") in (state.domain, "homeassistant"):
+            with suppress(TypeError):  # The data has not been validated yet.
+                found = async_extract_referenced_entity_ids(self._hass, TargetSelection(data))
+                aimed = found.referenced | found.indirectly_referenced
+                return bool({state.entity_id, ENTITY_MATCH_ALL} & aimed)
+        return False
 
     def _read_levels(self) -> None:
         options, get = self._options, self._hass.states.get

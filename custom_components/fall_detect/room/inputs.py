@@ -56,9 +56,9 @@ class Inputs:
             yield Sensor(entity_id, self.name(entity_id), health)
 
     def lying(self) -> str | None:
-        """The name of a fall sensor that says that somebody is down."""
+        """The name of a fall sensor that last said that somebody is down, and is not stuck."""
         down = (one for one in self._with(Role.FALL) if one in self._record.on_since_s)
-        return next((self.name(one) for one in down if self.available(one)), None)
+        return next((self.name(one) for one in down if not self._stuck(one)), None)
 
     def problems(self) -> Iterator[Problem]:
         for entity_id in sorted(self._roles):
