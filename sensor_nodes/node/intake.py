@@ -80,7 +80,11 @@ class Intake:
         source, watch = self._readers[lane].health(self._signal(lane)), self._watches[lane]
         if source.state is State.PAUSED:
             return source
-        return worst(source, self._misfits[lane], watch.health if watch else HEALTHY)
+        signal = watch.health if watch else HEALTHY
+        hisses = watch and signal.reason == "hiss" and list(self._heard(lane, watch.info)) == [0]
+        if hisses and self._readers[lane].source.vouches():
+            signal = HEALTHY
+        return worst(source, self._misfits[lane], signal)
 
     def _backlog_health(self) -> Health:
         with self._changed:

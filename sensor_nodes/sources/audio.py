@@ -91,6 +91,9 @@ class AudioSource(Source):
         proved_s = self._prover.proved_s if self._prover else None
         return None if proved_s is None else time.monotonic() - proved_s
 
+    def vouches(self) -> bool:
+        return bool(self._prover and self._prover.vouches(time.monotonic()))
+
     def stirred(self) -> None:
         if self._prover:
             self._prover.stir()

@@ -84,6 +84,10 @@ class Source(ABC):
         """How long ago its microphone last heard its own speaker. None: never, or it has none."""
         return None
 
+    def vouches(self) -> bool:
+        """Asked while channel 0 sounds like hiss alone: whether it has just been proved to hear."""
+        return False
+
     def controls(self) -> Sequence[Control]:
         """Its switches and buttons, as they stand now."""
         return ()

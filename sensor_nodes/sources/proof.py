@@ -16,6 +16,7 @@ from sensor_nodes.stream import Vector
 
 FIRST_S = 3.0
 EVERY_S = 24 * 3600.0
+DOUBTED_EVERY_S = 1800.0
 RETRIES_S = (30.0, 120.0, 900.0)
 """The last is repeated."""
 MISSES = 3
@@ -87,7 +88,7 @@ class Prover:
         self._due_s: float | None = None
         self._proved_in = np.inf
         self._seed = self._misses = 0
-        self._ends_s = 0.0
+        self._began_s = self._ends_s = 0.0
         self._stirred = False
         self._held: Vector = np.empty(0)
         self._levels: list[float] = []
@@ -95,6 +96,13 @@ class Prover:
     def stir(self) -> None:
         """The detector has heard something, so the microphone is not deaf."""
         self._stirred = True
+
+    def vouches(self, now_s: float) -> bool:
+        """A still room can sound like a dead microphone. While it does, the test comes sooner."""
+        if self.proved_s is None or (due_s := self._due_s) is None or self._misses:
+            return False
+        self._due_s = min(due_s, self._began_s + DOUBTED_EVERY_S)
+        return now_s - self.proved_s < 2 * DOUBTED_EVERY_S
 
     def interrupt(self) -> None:
         """The device has closed, or is muted. It proves itself anew when it is back."""
@@ -110,7 +118,7 @@ class Prover:
             self._listen(self._playing, samples, gap, now_s)
         elif now_s >= self._due_s:
             self._seed, self._levels, self._held = secrets.randbits(63), [], np.empty(0)
-            self._ends_s = now_s + START_S + probe.DURATION_S
+            self._began_s, self._ends_s = now_s, now_s + START_S + probe.DURATION_S
             self._playing = self._play(self._seed)
 
     def _listen(self, playing: Playing, samples: Vector, gap: bool, now_s: float) -> None:

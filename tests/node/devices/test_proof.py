@@ -1,16 +1,23 @@
 """The daily test of a microphone, in a closed loop with a room, in simulated time."""
 
 import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from scipy import signal
 
 from sensor_nodes.health import HEALTHY, State
+from sensor_nodes.node.clock import now_s
+from sensor_nodes.node.intake import Intake
+from sensor_nodes.node.reader import Delivery
+from sensor_nodes.node.settings import load_settings
+from sensor_nodes.node.watch import channel
 from sensor_nodes.sources import proof
 from sensor_nodes.sources.capture import probe
 from sensor_nodes.sources.proof import Prover
 from sensor_nodes.sources.sound_devices import OwnDevices
+from sensor_nodes.stream import Block, StreamInfo
 
 RATE_HZ = 8_000
 HOUR_S = 3600
@@ -111,6 +118,36 @@ def test_a_loud_evening_is_no_fault_but_two_days_without_proof_are(room):
     assert room.wait(HOUR_S).reason == "unproven"
     room.noise /= 100
     assert room.wait(1000) == HEALTHY
+
+
+def test_a_still_room_is_told_from_a_dead_microphone_within_the_hour(room):
+    def doubted(minutes):
+        return [(room.wait(60), room.prover.vouches(room.now_s))[1] for _ in range(minutes)]
+
+    room.wait(10 * HOUR_S)
+    assert doubted(180) == [False] + [True] * 179
+    assert len(room.plays_s) == 7
+    room.volume = 0
+    assert not any(doubted(60)[32:])
+
+
+def test_a_node_believes_the_proof_over_the_hiss(tmp_path, monkeypatch):
+    monkeypatch.setattr(channel, "HISS_S", 20)
+    tables = '[sources.a]\ntype = "audio"\n[sensors.a]\ndetector = "sound"'
+    (tmp_path / "node.toml").write_text(tables)
+    settings = load_settings(tmp_path / "node.toml")
+    source = SimpleNamespace(vouches=lambda: False)
+    reader = SimpleNamespace(source=source, listeners=[], claims=[], health=lambda _: HEALTHY)
+    intake, rng = Intake(settings.sensors["a"], [reader]), np.random.default_rng(0)
+    for second in range(60):
+        block = Block(rng.normal(0, 3e-4, (16_000, 1)), float(second))
+        reader.listeners[0](
+            Delivery(StreamInfo(16_000, 1, 1.0), block, not second, False, now_s(), 0)
+        )
+        intake.take()
+    assert intake.health().reason == "hiss"
+    source.vouches = lambda: True
+    assert intake.health() == HEALTHY
 
 
 def test_nothing_else_passes_for_it():
