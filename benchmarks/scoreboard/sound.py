@@ -148,4 +148,4 @@ def paper() -> Iterator[Row]:
         yield row(f"Recipe `paper`: `{name}`", WHOLE_SET, outcomes, unbroken=name in _UNBROKEN)
 
 
-TRIALS = (groups, floors, people, whole_sets, paper)
+TRIALS = (groups, people, whole_sets, floors, paper)

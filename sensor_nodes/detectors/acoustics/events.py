@@ -54,7 +54,8 @@ def background(power: Floats) -> Floats:
 
 def strided(frames: Floats) -> Floats:
     """[..., frames, bands] in rows as long as those of the past."""
-    rows: Floats = frames.reshape(*frames.shape[:-2], -1, STRIDE, frames.shape[-1]).mean(axis=-2)
+    *events, count, bands = frames.shape
+    rows: Floats = frames.reshape(*events, count // STRIDE, STRIDE, bands).mean(axis=-2)
     return rows
 
 

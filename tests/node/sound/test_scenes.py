@@ -78,6 +78,14 @@ def test_variations_keep_their_peak_in_place_and_give_finite_features(falls, wid
     assert np.isfinite(features).all()
 
 
+@pytest.mark.parametrize("widely", [False, True])
+def test_a_batch_may_be_too_small_to_meet_every_variation(widely, play):
+    scene, rng = fall_of(play(PLUGIN.signal, "slip")).cut, np.random.default_rng(0)
+    for _ in range(20):
+        varied = vary(scene[None], Company([scene], [scene]), rng, falls=True, widely=widely)
+        assert np.isfinite(scene_features(varied)).all()
+
+
 def test_a_kind_of_event_that_is_absent_leaves_its_turns_to_its_own_label():
     is_fall, kinds = np.array([True, False, False]), np.array(["home", "home", "radio"])
     shares = {(True, "home"): 0.1, (True, "radio"): 0.3, (False, "home"): 0.4}
