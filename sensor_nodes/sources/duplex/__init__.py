@@ -74,7 +74,7 @@ PLUGIN = SourcePlugin(
             vol.Optional(
                 "idle",
                 default=False,
-                description="Send only weak pulses while the room is still. Misses more falls.",
+                description="Play the tone 6 dB lower while the room is still.",
             ): bool,
             vol.Optional(
                 "idle_after_s", default=120, description="How long the room must be still."

@@ -1,6 +1,7 @@
 """The low-power idle mode of Lian et al., "Fall Detection via Inaudible Acoustic Sensing", 4.1.
 
-The paper sends a weak tone periodically while nobody moves, and gives no figures: these are ours.
+The paper sends a weak tone periodically while nobody moves, and gives no figures. A fall out of bed
+is over before a pause or a much weaker tone could end, so this tone stays on, at half its level.
 """
 
 from dataclasses import dataclass
@@ -12,9 +13,7 @@ class IdleSchedule:
 
     after_s: float = 120.0
     """How long the room must be still."""
-    low_share: float = 0.25
-    period_s: float = 4.0
-    pulse_s: float = 3.0
+    low_share: float = 0.5
     stirred_s: float = 0.0
     held_s: float = float("-inf")
 
@@ -28,6 +27,4 @@ class IdleSchedule:
 
     def share(self, time_s: float) -> float:
         idle_s = time_s - max(self.stirred_s, self.held_s) - self.after_s
-        if idle_s < 0:
-            return 1.0
-        return self.low_share if idle_s % self.period_s < self.pulse_s else 0.0
+        return 1.0 if idle_s < 0 else self.low_share

@@ -266,12 +266,12 @@ def test_a_quick_off_and_on_does_not_take_the_tone_for_a_neighbours():
     assert room.wait(8) == HEALTHY
 
 
-def test_idle_pulses_stay_healthy_wake_on_motion_and_still_notice_muting():
+def test_an_idle_tone_never_pauses_wakes_on_motion_and_still_notices_muting():
     room = Room(idle=True, idle_after_s=20)
     room.wait(20)
     full = room.levels[-1]
     room.wait(30)
-    assert (min(room.levels[-80:]), max(room.levels[-80:])) == (0, full / 4)
+    assert (min(room.levels[-80:]), max(room.levels[-80:])) == (full / 2, full / 2)
     assert set(room.healths[100:]) == {HEALTHY}
     room.source.stirred()
     room.wait(1.2)
@@ -282,7 +282,7 @@ def test_idle_pulses_stay_healthy_wake_on_motion_and_still_notice_muting():
 
 
 def test_the_detector_takes_no_fade_for_movement_or_for_a_lost_tone():
-    """Or else the tone's own pulses would keep it from idling."""
+    """Or else the tone's own fades would keep it from idling."""
     room = Room(idle=True, idle_after_s=10, volume=1.5)
     detector = DETECTORS.load("ultrasound").start(room.source.open())
     seen, healths = [], []
@@ -301,13 +301,6 @@ def test_idle_is_off_by_default():
 
 def test_the_idle_schedule():
     schedule = IdleSchedule()
-    assert [schedule.share(t) for t in (0, 119, 120, 122.9, 123, 124)] == [
-        1,
-        1,
-        0.25,
-        0.25,
-        0,
-        0.25,
-    ]
+    assert [schedule.share(t) for t in (0, 119, 120, 123, 124)] == [1, 1, 0.5, 0.5, 0.5]
     schedule.stir(123)
-    assert [schedule.share(t) for t in (123, 242, 243)] == [1, 1, 0.25]
+    assert [schedule.share(t) for t in (123, 242, 243)] == [1, 1, 0.5]
