@@ -5,27 +5,17 @@ from collections.abc import Callable
 from functools import partial
 
 from benchmarks import DATA_DIR
-from benchmarks.ultrasound import match, people, procedural, real
-from sensor_nodes.detectors.ultrasound import PLUGIN
-from sensor_nodes.training.ultrasound.shipped import examples, fit, motion
-
-
-def _people() -> None:
-    trials = motion(DATA_DIR)
-    found = {recipe: examples(recipe, trials) for recipe in PLUGIN.recipes}
-    models = {}
-    for fold in people.folds(trials):
-        fitted = {recipe: fit(recipe, found[recipe], without=fold) for recipe in PLUGIN.recipes}
-        models.update(dict.fromkeys(fold, fitted))
-    people.report(trials, models)
-
+from benchmarks.ultrasound import gaits, match, paper, people, procedural, real
 
 PARTS: dict[str, Callable[[], None]] = {
-    "people": _people,
+    "people": people.report,
+    "paper": paper.report,
+    "gaits": gaits.report,
     "activities": procedural.activities,
     "walks": procedural.after_walking,
     "idle": procedural.idle,
     "real": partial(real.report, DATA_DIR),
+    "radar": partial(match.radar_report, DATA_DIR),
     "match": partial(match.report, DATA_DIR),
 }
 

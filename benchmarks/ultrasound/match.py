@@ -1,4 +1,4 @@
-"""The simulator beside the real UltraSense recordings, measured in the same way."""
+"""The simulator beside the real UltraSense and radar recordings, measured in the same way."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -6,15 +6,27 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 from scipy import signal
+from scipy.ndimage import uniform_filter1d
 
 from benchmarks import IMAGES_DIR
-from sensor_nodes.simulation.echo.acoustics import draw_acoustics
+from sensor_nodes.detectors.ultrasound.front_end.receiver import Chunk
+from sensor_nodes.detectors.ultrasound.front_end.speeds import (
+    EDGES_M_S,
+    SPEEDS_M_S,
+    WIDTHS_M_S,
+    SpeedSpectrum,
+    ratios,
+)
+from sensor_nodes.simulation.echo.acoustics import BASEBAND_HZ, draw_acoustics
+from sensor_nodes.simulation.echo.radar import measured_echo
 from sensor_nodes.simulation.echo.rig import EchoRig
+from sensor_nodes.simulation.echo.trials import Site, Take, draw_site, hear_baseband, story_take
 from sensor_nodes.simulation.rig import record
-from sensor_nodes.simulation.stage import draw_person, draw_room
+from sensor_nodes.simulation.stage import Stage, draw_person, draw_room
 from sensor_nodes.simulation.story import Action, Activity, Gait, Story
 from sensor_nodes.stream import Floats, Recording, Vector
 from sensor_nodes.training.dataset import read_dataset
+from sensor_nodes.training.ultrasound.shipped import radar
 
 _MEASURES = (
     "Carrier over the noise in a bin, dB",
@@ -25,6 +37,12 @@ _MEASURES = (
     "Echo at 100-300 Hz, strongest frame, dBc a bin",
     "Farthest shift 10 dB over the noise, Hz",
 )
+_LIKE_THE_RADARS = {
+    "fall": Activity.TRIP,
+    "sit_down": Activity.SIT_DOWN,
+    "stand_up": Activity.STAND_UP,
+    "pick_up": Activity.PICK_UP,
+}
 
 
 def _simulated(seed: int, activity: Activity = Activity.WALK) -> Recording:
@@ -61,6 +79,38 @@ def _measure(clip: Recording) -> list[float]:
     levels = [1 / noise, *skirts, echo.max(), band(100, 300).mean(axis=0).max()]
     clear = np.convolve(power[:, echo.argmax()], np.ones(5) / 5, "same") > 10 * noise
     return [*(10 * np.log10(levels)), np.abs(shifts_hz[clear]).max()]
+
+
+def _burst(take: Take, site: Site) -> list[float]:
+    """At its strongest moment: the median and top speeds, and the other side's level."""
+    chunk = Chunk(hear_baseband(take, site, seed=1), 0, site.acoustics.carrier_hz, False)
+    ratio = uniform_filter1d(ratios(SpeedSpectrum(BASEBAND_HZ)(chunk)), 7, axis=0)
+    power = (np.maximum(ratio - 2, 0) * WIDTHS_M_S * (SPEEDS_M_S > 0.3)) + 1e-6
+    peak = power[(power @ SPEEDS_M_S).sum(axis=1).argmax()]
+    sides, below = peak.sum(axis=1), np.cumsum(peak.sum(axis=0)) / peak.sum()
+    speeds_m_s = np.interp([0.5, 0.95], below, EDGES_M_S[1:])
+    return [*speeds_m_s, 10 * np.log10(sides.min() / sides.max() + 1e-3)]
+
+
+def radar_report(data_dir: Path) -> None:
+    rng, dopplers = np.random.default_rng(0), radar(data_dir)
+    sites = [draw_site(rng, rng.uniform(1.5, 3.5)) for _ in range(20)]
+    print("\n| Median speed, top speed (m/s), other side (dB) | Radar | Rig | Reverberant |")
+    print("|---|---|---|---|")
+    for name, activity in _LIKE_THE_RADARS.items():
+        real = []
+        for doppler in [each for each in dopplers if each.activity == name][::3]:
+            echo = measured_echo(doppler, rng, carrier_hz=20_000, start_s=1, duration_s=7)
+            real.append(_burst(Take([], 7, None, measured=echo), sites[0]))
+        dry, wet = [], []
+        for seed, site in enumerate(sites):
+            action = Stage(site.room, seed).enter(draw_person(rng), time_s=1.5).do(activity)
+            take = story_take(Story(7, (action,)), site, linger_s=1)
+            acoustics = replace(site.acoustics, diffuse=0.2, twice=0.4)
+            dry.append(_burst(take, site))
+            wet.append(_burst(take, replace(site, acoustics=acoustics)))
+        cells = ("{:.1f}, {:.1f}, {:.0f}".format(*np.median(each, 0)) for each in (real, dry, wet))
+        print(f"| {name} | {' | '.join(cells)} |")
 
 
 def report(data_dir: Path) -> None:

@@ -6,26 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks.ultrasound.tables import Result, called, share, table
+from benchmarks import DATA_DIR
+from benchmarks.ultrasound.left_out import folds
+from benchmarks.ultrasound.tables import Result, sensed, share, table
 from sensor_nodes.detectors.model import Model
-from sensor_nodes.detectors.ultrasound import PLUGIN
+from sensor_nodes.observation import Kind
 from sensor_nodes.simulation.echo.trials import draw_site, hear, recorded_take
 from sensor_nodes.simulation.motion.recorded import Trial, cleaned
+from sensor_nodes.training.ultrasound.shipped import motion
 
-FOLDS = 3
-Models = Mapping[str, Mapping[str, Model]]
-"""By person left out, then by recipe."""
 _NEAR, _FAR, _BLOCKED = "clear, 1-4 m", "clear, 4-5 m", "blocked, 1-4 m"
 
 
-def folds(trials: Sequence[Trial]) -> list[set[str]]:
-    """People, dealt out so that each fold has about as many falls."""
-    falls = Counter(trial.subject for trial in trials if trial.is_fall)
-    people = sorted({trial.subject for trial in trials}, key=lambda name: (-falls[name], name))
-    return [set(people[at::FOLDS]) for at in range(FOLDS)]
-
-
-def _results(trials: Sequence[Trial], models: Models) -> Iterator[Result]:
+def _results(trials: Sequence[Trial], models: Mapping[str, Model]) -> Iterator[Result]:
     rng = np.random.default_rng(77)
     falls = [trial for trial in trials if trial.is_fall]
     others = [trial for trial in trials if not trial.is_fall]
@@ -55,21 +48,23 @@ def _results(trials: Sequence[Trial], models: Models) -> Iterator[Result]:
                 "carrier": f"{carrier_hz / 1000:.0f} kHz",
                 "faller": trial.subject if trial.is_fall else "",
             }
-            yield Result(trial.is_fall, groups, called(recording, models[trial.subject]))
+            yield Result(
+                trial.is_fall, groups, Kind.FALL in sensed(recording, models[trial.subject])
+            )
 
 
-def report(trials: Sequence[Trial], models: Models) -> None:
-    results = list(_results(trials, models))
+def report() -> None:
+    models = {person: model for model, people in folds() for person in people}
+    results = list(_results(motion(DATA_DIR), models))
     near = [result for result in results if result.groups["line of sight"] == _NEAR]
     falls = sum(result.is_fall for result in near)
     print(f"Simulated, people left out, within 4 m: {falls} falls, {len(near) - falls} others")
-    for recipe in PLUGIN.recipes:
-        hits = sum(result.called[recipe] for result in near if result.is_fall)
-        calls = sum(result.called[recipe] for result in near)
-        print(
-            f"{recipe}: recall {share(hits, falls)}, precision {share(hits, calls)}, "
-            f"others called a fall {share(calls - hits, len(near) - falls)}"
-        )
+    hits = sum(result.called for result in near if result.is_fall)
+    calls = sum(result.called for result in near)
+    print(
+        f"Recall {share(hits, falls)}, precision {share(hits, calls)}, "
+        f"others called a fall {share(calls - hits, len(near) - falls)}"
+    )
     for column in ("activity", "distance", "direction", "carrier", "faller"):
         table(near, column)
     table(results, "line of sight")

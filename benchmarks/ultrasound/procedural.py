@@ -1,8 +1,6 @@
-"""The shipped models on the procedural body, in rooms that they were not trained in."""
+"""The shipped model on the procedural body, in rooms that it was not trained in."""
 
-import numpy as np
-
-from benchmarks.ultrasound.tables import Result, called, share, shipped, table
+from benchmarks.ultrasound.tables import Result, sensed, share, table
 from sensor_nodes.detectors.ultrasound import PLUGIN
 from sensor_nodes.observation import Kind
 from sensor_nodes.simulation.echo.rig import EchoRig
@@ -31,8 +29,8 @@ def activities() -> None:
         for seed in range(_TELLINGS):
             room = draw_room(_FIRST_ROOM + len(results))
             story = tell(activity, room, seed=seed, lead_s=1.5, tail_s=2)
-            verdicts = called(record(EchoRig(room, seed=seed), story), shipped())
-            results.append(Result(activity in FALLS, {"activity": activity}, verdicts))
+            called = Kind.FALL in sensed(record(EchoRig(room, seed=seed), story))
+            results.append(Result(activity in FALLS, {"activity": activity}, called))
     print("\nSimulated, procedural body, unseen rooms of 3 by 4.8 m")
     table(results, "activity")
 
@@ -63,12 +61,12 @@ def _alarms(room: Room, story: Story, schedule: IdleSchedule) -> bool:
 
 
 def idle(count: int = 72) -> None:
-    """Each fall is the first movement in the room, at a random point of the idle cycle."""
-    rng, awake, idling = np.random.default_rng(5), 0, 0
+    """Each fall is the first movement in the room."""
+    awake = idling = 0
     for seed in range(count):
         room = draw_room(2 * _FIRST_ROOM + seed)
         story = tell(FALLS[seed % len(FALLS)], room, seed=seed, lead_s=4, tail_s=3)
         awake += _alarms(room, story, IdleSchedule())
-        idling += _alarms(room, story, IdleSchedule(stirred_s=-200 - rng.uniform(0, 4)))
+        idling += _alarms(room, story, IdleSchedule(stirred_s=-200))
     print(f"\nSimulated, {count} falls out of stillness, default recipe, unprimed")
     print(f"Recall with the tone steady {share(awake, count)}, idling {share(idling, count)}")

@@ -1,19 +1,19 @@
-"""The shipped models on real recordings. They were trained on none, and none holds a fall echo."""
+"""The shipped model on real echoes of walks and gestures, and on real sound over a made tone."""
 
-from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 from scipy.signal import resample_poly
 
-from benchmarks.ultrasound.tables import sensed, shipped
+from benchmarks.ultrasound.tables import sensed
 from sensor_nodes.observation import Kind
 from sensor_nodes.stream import Recording, StreamInfo, Vector
 from sensor_nodes.training.dataset import read_dataset
 
 RATE_HZ = 48_000
 SOUND_SETS = ("esc50_home", "safe", "sisfall_audio")
+_KINDS = (Kind.FALL, Kind.MOTION, Kind.WALKING)
 
 
 def over_tone(sound: Vector, rng: np.random.Generator) -> Recording:
@@ -36,29 +36,22 @@ def claps(rng: np.random.Generator) -> Vector:
 
 
 def _sounds(folder: Path, rng: np.random.Generator) -> Iterator[Recording]:
-    """At a peak of 0.3 to 1.2 of full scale: only clipping brings 16 kHz sound up to the tone."""
-    for clip in read_dataset(folder):
+    """Every third, at 0.3 to 1.2 of full scale: only clipping brings 16 kHz up to the tone."""
+    for clip in read_dataset(folder)[::3]:
         recording = clip.load()
         sound = resample_poly(recording.samples[:, 0], RATE_HZ, round(recording.info.rate_hz))
         yield over_tone(sound * rng.uniform(0.3, 1.2) / (np.abs(sound).max() + 1e-9), rng)
 
 
-def _count(name: str, recordings: Iterator[Recording], *, paper_every: int = 1) -> None:
-    kinds: dict[str, Counter[Kind]] = {recipe: Counter() for recipe in shipped()}
-    totals: Counter[str] = Counter()
-    for at, recording in enumerate(recordings):
-        for recipe, model in shipped().items():
-            if recipe != "paper" or not at % paper_every:
-                kinds[recipe].update(sensed(recording, model))
-                totals[recipe] += 1
-    falls = " | ".join(f"{kinds[recipe][Kind.FALL]} of {totals[recipe]}" for recipe in kinds)
-    default = kinds["kinematic"]
-    print(f"| {name} | {falls} | {default[Kind.MOTION]} | {default[Kind.WALKING]} |", flush=True)
+def _count(name: str, recordings: Iterator[Recording]) -> None:
+    found = [sensed(recording) for recording in recordings]
+    counts = (sum(kind in kinds for kinds in found) for kind in _KINDS)
+    print(f"| {name} | {len(found)} | {' | '.join(map(str, counts))} |", flush=True)
 
 
 def report(data_dir: Path) -> None:
     rng = np.random.default_rng(3)
-    print("\n| Clips | kinematic: fall | paper: fall | motion | walking |\n|---|---|---|---|---|")
+    print("\n| Recordings | Clips | fall | motion | walking |\n|---|---|---|---|---|")
     clips = read_dataset(data_dir / "ultrasound" / "ultrasense")
     for name, walks in (("walks", True), ("gestures", False)):
         chosen = (clip for clip in clips if clip.columns["activity"].startswith("walk") == walks)
@@ -66,4 +59,4 @@ def report(data_dir: Path) -> None:
     _count("Made: clicks and claps", (over_tone(claps(rng), rng) for _ in range(100)))
     for name in SOUND_SETS:
         sounds = _sounds(data_dir / "sound" / name, rng)
-        _count(f"Real sound over a made tone: {name}", sounds, paper_every=5)
+        _count(f"Real sound over a made tone: {name}", sounds)

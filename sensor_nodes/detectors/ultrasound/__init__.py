@@ -1,4 +1,4 @@
-"""Falls from the Doppler echo of an inaudible tone. It has never met a real fall."""
+"""Falls from the Doppler echo of an inaudible tone."""
 
 import math
 from pathlib import Path

@@ -12,6 +12,7 @@ from sensor_nodes.detectors.ultrasound.front_end import Echo, Unheard
 from sensor_nodes.detectors.ultrasound.front_end.speeds import (
     BANDS,
     DEAF,
+    EDGES_M_S,
     FRAME_S,
     SPEEDS_M_S,
     TIME,
@@ -38,6 +39,11 @@ _LEAST_ECHO_M_S = 0.15
 _WALK_FRAMES = round(2.4 / FRAME_S)
 _STRIDE_FRAMES = round(0.6 / FRAME_S)
 _WALK_M_S = 0.2
+_UPRIGHT_CONFIDENCE = 0.6
+_UPRIGHT_M_S = np.array([0.43, 0.8])
+"""What an upright walker's trunk and feet reach, and neither a crawl nor a robot vacuum."""
+_TRUNK_AND_FEET = 0.5, 0.98
+"""The shares of the echo's power that lie below their speeds."""
 
 _WIDTHS = np.tile(WIDTHS_M_S, 2)
 _OPPOSITE = np.roll(np.arange(2 * BANDS), BANDS)
@@ -133,10 +139,12 @@ class Activity:
     def __init__(self) -> None:
         self._moving: deque[bool] = deque(maxlen=_ONSET_FRAMES + 1)
         self._speeds_m_s: deque[float] = deque(maxlen=_WALK_FRAMES)
+        self._ratios = History(keep=_WALK_FRAMES)
         self._motion_s = self._walking_s = -np.inf
 
     def feed(self, rows: Floats) -> Iterator[Observation]:
         ratio = rows[:, :DEAF]
+        self._ratios.extend(ratio)
         sums = (np.maximum(0, ratio - _CLEAR) @ _MOMENTS).tolist()
         # Faint side bands of a shaken tone are equal on both sides; an echo's never stay so.
         mirrored = np.maximum(_CLEAR, 2.5 * ratio.take(_OPPOSITE, 1))
@@ -169,4 +177,15 @@ class Activity:
         # A fall covers as much ground as a walk, but all of it in one or two strides' time.
         if onward_m_s[0] > _WALK_M_S and onward_m_s[-1] < 3 * onward_m_s[0]:
             self._walking_s = time_s
-            yield Observation(Kind.WALKING, time_s - _WALK_FRAMES * FRAME_S / 2, 0.8)
+            middle_s = time_s - _WALK_FRAMES * FRAME_S / 2
+            yield Observation(Kind.WALKING, middle_s, self._upright(toward=way > 0))
+
+    def _upright(self, *, toward: bool) -> float:
+        """How sure it is that a person walks on their feet: 0.6 and up from `_UPRIGHT_M_S`."""
+        ratio = self._ratios.between(self._ratios.end - _WALK_FRAMES, self._ratios.end).mean(axis=0)
+        power = np.maximum(ratio[:BANDS] if toward else ratio[BANDS:], 1.3) - 1.3
+        below = np.cumsum([0, *(power * WIDTHS_M_S)])
+        if not below[-1]:
+            return 0.0
+        speeds_m_s = np.interp(_TRUNK_AND_FEET, below / below[-1], EDGES_M_S)
+        return min(0.9, _UPRIGHT_CONFIDENCE * float((speeds_m_s / _UPRIGHT_M_S).min()))

@@ -1,4 +1,4 @@
-"""Small networks that convolve the speed spectrum along time, and boosted trees, vote."""
+"""A small network that convolves the speed spectrum along time, and boosted trees, vote."""
 
 from collections.abc import Callable
 
@@ -23,8 +23,6 @@ SHAPES = (
     (WIDTH, 1),
 )
 _CORE = slice(STEPS // 2 - 8, STEPS // 2 + 8)
-
-NETWORKS = 2
 
 
 def inputs(steps: Floats) -> Floats:
@@ -82,12 +80,16 @@ def burst_features(rows: Floats) -> tuple[Floats, Floats]:
 
 
 def vote(model: Model) -> Callable[[Floats, Floats], Vector]:
-    """From the networks' inputs and the trees' features, each burst's mean log odds."""
+    """From the networks' inputs and the trees' features, each burst's log odds.
+
+    The trees have a third of the say. A model holds one network or two.
+    """
     trees = Trees(model.part("trees"))
-    networks = [Convolution(model.part(f"network{at}")) for at in range(NETWORKS)]
+    parts = [model.part("network0"), *filter(None, [model.part("network1")])]
+    networks = [Convolution(part) for part in parts]
     return lambda values, described: (
-        (sum(network(values)[0] for network in networks) + trees.log_odds(described))
-        / (NETWORKS + 1)
+        (2 / len(networks) * sum(each(values)[0] for each in networks) + trees.log_odds(described))
+        / 3
     )
 
 

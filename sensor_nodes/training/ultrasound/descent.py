@@ -1,4 +1,7 @@
-"""Fits the network by AdamW. scikit-learn has no convolution, and this one needs little code."""
+"""Fits the network. scikit-learn has no convolution, and PyTorch would add gigabytes to `train`.
+
+A test checks the gradients against the loss.
+"""
 
 from typing import Any
 
@@ -18,10 +21,10 @@ from sensor_nodes.detectors.ultrasound.judge import (
     inputs,
     mirrored,
 )
-from sensor_nodes.stream import Floats
+from sensor_nodes.stream import Floats, Vector
 
-_BATCH = 64
-_RATE, _DECAY, _DROPOUT = 2e-3, 0.1, 0.1
+_BATCH = 128
+_MATRIX_RATE, _RATE, _DECAY, _DROPOUT = 0.02, 2e-3, 0.08, 0.1
 
 
 class Variations:
@@ -76,21 +79,40 @@ def _loss(parameters: list[Floats], values: Floats, is_fall: NDArray[Any], rng: 
 gradients = grad(_loss)
 
 
-def fit_network(bursts: Floats, is_fall: NDArray[Any], *, batches: int, rng: Generator) -> Arrays:
-    """`bursts` is [bursts, frames, columns] of float32, without the time column."""
+def _orthogonal(matrix: Floats) -> Floats:
+    """With every singular value brought near 1, by Newton-Schulz steps. It is taller than wide."""
+    wide = matrix.T / (np.linalg.norm(matrix) + 1e-12)
+    for _ in range(4):
+        gram = wide @ wide.T
+        wide = 3.4445 * wide + (2.0315 * gram @ gram - 4.775 * gram) @ wide
+    return np.asarray(wide.T)
+
+
+def fit_convolution(
+    bursts: Floats, is_fall: NDArray[Any], chances: Vector, *, batches: int, rng: Generator
+) -> Arrays:
+    """`bursts` is [bursts, frames, columns] of float32, each drawn by its share of `chances`.
+
+    The hidden layers' weights follow Muon (Jordan et al., 2024), and the rest AdamW.
+    """
     parameters: list[Floats] = []
     for shape in SHAPES:
         weights = rng.normal(0, np.sqrt(1.5 / shape[0]), shape)
         parameters += [weights.astype(np.float32), np.zeros(shape[1], np.float32)]
     moments = [(np.zeros_like(each), np.zeros_like(each)) for each in parameters]
     vary = Variations(bursts, rng)
-    for batch in range(batches):
-        chosen = rng.integers(len(bursts), size=_BATCH)
+    drawn = rng.choice(len(bursts), (batches, _BATCH), p=chances / chances.sum())
+    for batch, chosen in enumerate(drawn):
         slopes = gradients(parameters, inputs(vary(chosen)), is_fall[chosen], rng)
-        rate = _RATE * min(1, (batch + 1) / 100) * (1 - batch / batches)
+        pace = min(1, (batch + 1) / 100) * (1 - batch / batches)
         for parameter, slope, (mean, square) in zip(parameters, slopes, moments, strict=True):
-            mean[:] += 0.1 * (slope - mean)
-            square[:] += 0.01 * (slope * slope - square)
-            parameter[:] -= rate * (mean / (np.sqrt(square) + 1e-7) + _DECAY * parameter)
+            if parameter.ndim == 2 and parameter.shape[1] > 1:
+                mean[:] += 0.05 * (slope - mean)
+                rate, way = _MATRIX_RATE, _orthogonal(0.95 * mean + 0.05 * slope)
+            else:
+                mean[:] += 0.1 * (slope - mean)
+                square[:] += 0.01 * (slope * slope - square)
+                rate, way = _RATE, mean / (np.sqrt(square) + 1e-7)
+            parameter[:] -= pace * rate * (way + _DECAY * parameter)
     names = (f"{name}{at}" for at in range(len(SHAPES)) for name in ("weights", "biases"))
     return dict(zip(names, parameters, strict=True))

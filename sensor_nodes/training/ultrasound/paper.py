@@ -1,7 +1,7 @@
 """Fits the paper's recipe: k-means finds four states, and Baum-Welch trains the HMM from them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from hmmlearn.hmm import GaussianHMM
@@ -19,18 +19,25 @@ from sensor_nodes.detectors.ultrasound.paper import (
     likelihood_ratio,
     observations,
 )
-from sensor_nodes.stream import Floats
-from sensor_nodes.training.classifiers import export_hmm, fit_platt
+from sensor_nodes.stream import Floats, Vector
+from sensor_nodes.training.classifiers import export_hmm
 from sensor_nodes.training.examples import Example, Table, marked_s, references
+from sensor_nodes.training.probability import fit_probability
 
 STATES = 4
 """Balance, losing balance, impact, and rest after it."""
+SCALE = np.array([0.6984, 1.2779, 1.8273, 0.6789, 1.1585, 1.7618, 4.8371, 3.463])
+"""Each curve's usual size in a fall. The paper does not scale them before the SVD, and it hardly
+changes the result. It stays fixed, because what a node has remembered of events depends on it."""
+RECALL = 0.95
+"""The paper's, up to 4 m. It sets the threshold: 0.156 belongs to a scaling that is not given."""
 _MOST_SEQUENCES = 1500
 
 
 @dataclass(frozen=True, slots=True)
 class PaperTrainer:
     seed: int
+    scale: Vector = field(default_factory=SCALE.copy)
 
     def extract(self, clip: Clip) -> Example:
         """Every window of the clip, [WINDOW, CURVES]. Those that hold the fall bear its label."""
@@ -54,7 +61,7 @@ class PaperTrainer:
         others = table.features[~np.array([example.is_fall for example in examples])[table.clip]]
         if min(len(falling), len(others)) < STATES:
             raise ValueError("too few of them hold a tone and a movement")
-        scale = np.sqrt((falling**2).mean(axis=(0, 1))) + 1e-3
+        scale = self.scale
         arrays = {
             "scale": scale,
             **prefixed("fall", self._hmm(falling / scale)),
@@ -65,13 +72,11 @@ class PaperTrainer:
         best = [max((observations(w / scale) for w in each.features), key=ratio) for each in moved]
         scores = np.array([ratio(seen) for seen in best])
         is_fall = np.array([example.is_fall for example in moved])
-        platt = fit_platt(scores, is_fall)
-        # The paper's 0.156 belongs to its own scaling, so this is chosen as it was: by trial.
-        order = np.argsort(-scores)
-        f1 = np.cumsum(is_fall[order]) / (np.arange(1, len(order) + 1) + is_fall.sum())
-        threshold = probability(scores[order[f1.argmax()]], platt)
+        # A model of some fifty numbers scores the clips that it has met as it does new ones.
+        platt = fit_probability(scores, is_fall)
+        threshold = probability(float(np.quantile(scores[is_fall], 1 - RECALL)), platt)
         arrays |= {"platt": platt, **references(np.array(best), is_fall)}
-        return Model("ultrasound", "paper", arrays, {"threshold": threshold})
+        return Model("ultrasound", "paper", arrays, {"threshold": min(0.5, threshold)})
 
     def _hmm(self, windows: Floats) -> Arrays:
         rng = np.random.default_rng(self.seed)

@@ -47,6 +47,10 @@ def test_a_node_remembers_an_event_as_it_did(detector, recipe):
     found, stored = examined(detector, recipe=recipe)
     then = stored[f"{recipe}.remembered"]
     seen = min(found, key=lambda seen: abs(seen.time_s - stored[f"{recipe}.remembered_s"]))
-    references = DETECTORS.load(detector).model(recipe=recipe).arrays["reference_falls"]
+    arrays = DETECTORS.load(detector).model(recipe=recipe).arrays
+    references = arrays["reference_falls"]
     assert seen.features.shape == references.shape[1:] == then.shape
-    assert np.all(np.abs(seen.features - then) <= 0.05 * references.std(axis=0) + 1e-3)
+    # A node ignores a feature in which the references do not differ.
+    counts = np.ptp(np.vstack([references, arrays["reference_others"]]), axis=0) > 0
+    assert counts.mean() > 1 / 3
+    assert np.all((np.abs(seen.features - then) <= 0.05 * references.std(axis=0) + 1e-3)[counts])

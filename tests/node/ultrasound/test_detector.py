@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.ultrasound import gaits
 from benchmarks.ultrasound.real import claps, over_tone
 from sensor_nodes.detectors.plugin import observe
 from sensor_nodes.detectors.ultrasound import PLUGIN
@@ -16,6 +17,7 @@ from sensor_nodes.simulation.echo.rig import EchoRig
 from sensor_nodes.simulation.rig import record
 from sensor_nodes.simulation.story import Action, Activity, Body, Room, Story, Surface
 from sensor_nodes.sources.capture.tone import Fader
+from sensor_nodes.sources.duplex.idle import IdleSchedule
 from sensor_nodes.stream import Block, Recording, StreamInfo
 from sensor_nodes.training.dataset import read_dataset
 from tests.needs import real_data
@@ -75,13 +77,26 @@ def test_a_fall_is_reported_though_the_tone_dies_just_after_it():
 def test_walking_is_reported_and_struggling_is_only_motion():
     walk = Action(Activity.WALK, 2, 3.6, (2, 4.5), (2, 1), BODY, 1)
     found, _ = live(heard(walk))
-    assert times_of(Kind.WALKING, found)
+    assert max(seen.confidence for seen in found if seen.kind is Kind.WALKING) >= 0.6
     assert not times_of(Kind.FALL, found)
     for seed in range(4):
         struggle = Action(Activity.STRUGGLE, 2, 10, (2, 1.5), (2, 1.7), BODY, seed)
         found, _ = live(heard(struggle, duration_s=12))
         assert times_of(Kind.MOTION, found)
         assert not times_of(Kind.WALKING, found)
+
+
+def test_a_robot_vacuum_is_no_upright_walker():
+    assert 0 < max(map(gaits.surest_walking, gaits.echoes(gaits.vacuum, 6))) < 0.6
+
+
+def test_a_fall_is_found_though_it_wakes_an_idle_tone():
+    clip, fader = heard(TRIP, carrier_to_noise_db=100), Fader(RATE_HZ, IdleSchedule().low_share)
+    woken = round((TRIP.start_s + 0.5) * RATE_HZ)
+    levels = np.r_[fader.levels(fader.level, woken), fader.levels(1, len(clip.samples) - woken)]
+    hiss = np.random.default_rng(0).normal(0, 0.0015, len(levels))
+    samples = clip.samples * levels[:, None] + hiss[:, None]
+    assert len(times_of(Kind.FALL, live(replace(clip, samples=samples))[0])) == 1
 
 
 def test_a_fan_is_neither_walking_nor_a_fall_and_becomes_background():
