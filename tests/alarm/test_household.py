@@ -2,7 +2,7 @@
 
 import pytest
 
-from custom_components.fall_detect.alarm import Clue
+from custom_components.fall_detect.alarm import Clue, Kind, Observation
 from tests.alarm.dwelling import DAY_S, HOUR_S, Dwelling
 
 
@@ -192,6 +192,37 @@ def test_and_one_on_a_way_there_that_only_the_bedroom_saw():
     home.until(2)
     home.walks("bedroom", reports=1, kind="motion")
     assert thud(home, "hall") == 0
+
+
+@pytest.mark.parametrize("pets", [False, True])
+def test_steps_that_are_reported_late_do_not_put_the_resident_back_a_room(pets):
+    home = Dwelling(pets=pets)
+    home.until(12.5)
+    home.uses("bathroom")
+    steps = [
+        Observation("speaker", Kind.STEP, home.now_s - 4 + 0.6 * n, 0.95, (0.6 * n, 1.0))
+        for n in range(6)
+    ]
+    home.home.sensed("lounge", steps)
+    home.act("lounge", lambda now_s: home.alarms["lounge"].observe(now_s, steps))
+    assert home.alarms["bathroom"].state.signs[-1].clue is Clue.GAIT
+    home.until(12.75)
+    assert thud(home, "bathroom") == 0
+
+
+def test_a_room_in_which_something_has_just_stirred_is_not_empty():
+    home = Dwelling()
+    home.until(12.5)
+    home.senses("kitchen", "step")
+    home.until(12.6)
+    assert thud(home, "kitchen") == 0
+
+
+def test_nobody_is_taken_to_have_settled_in_the_hall():
+    home = Dwelling()
+    home.walks("hall")
+    home.until(12.5)
+    assert thud(home, "kitchen") == 0
 
 
 def test_a_visitor_elsewhere_does_not_make_a_room_empty():

@@ -32,7 +32,7 @@ VACUUM_S = 120.0
 STALE_S = 600.0
 """A walk that is replayed so long after a newer one says nothing of where the resident is."""
 EMPTY_S = 600.0
-"""Nobody walked in a room for so long before a thud, and nowhere for `SETTLED_S`."""
+"""Nothing moved in a room for so long before a thud, and nothing walked for `SETTLED_S`."""
 SETTLED_S = 180.0
 UNSEEN_EMPTY_S = 2700.0
 """The same for a room in which nobody would have been seen to arrive."""
@@ -120,6 +120,7 @@ class Household:
         self._in_bed: bool | None = None
         self._motion_place: tuple[str | None, bool] = (None, True)
         self._trail = Trail()
+        self._placed_s = -math.inf
 
     @property
     def away(self) -> bool:
@@ -164,7 +165,7 @@ class Household:
         for said in observations:
             if not said.examined and said.exact:
                 walked = said.kind is Kind.WALKING and said.confidence >= UPRIGHT
-                self._moved(said.at_s + offset_s, room_id, walked=walked)
+                self._moved(min(said.at_s + offset_s, self._clock()), room_id, walked=walked)
                 self.net.stirred()
 
     def spread(self, room_id: str) -> None:
@@ -303,14 +304,18 @@ class Household:
         if sign.human:
             state.last_up_s = max(at_s, state.last_up_s or at_s)
         state.last_walk_s = max(at_s, state.last_walk_s or at_s)
-        if trusted:
+        # Steps are reported late, so the last room's may come after the next room's switch.
+        outdated = origin is not None and origin.id != state.last_room and at_s < self._placed_s
+        if trusted and not outdated:
+            self._placed_s = max(at_s, self._placed_s)
             state.last_room = origin.id if origin else state.last_room
             state.room_is_sure = sign.sure and origin is not None and sign.clue is not Clue.DOOR
-        if origin:
+        if origin and not outdated:
             self._motion_place = (origin.id, True)
             self._moved(at_s, origin.id, walked=True)
         since_door_s = math.inf if state.door_s is None else at_s - state.door_s
-        self.net.sign(sign, origin.place if origin else Place(), since_door_s, trusted=trusted)
+        place = origin.place if origin else Place()
+        self.net.sign(sign, place, since_door_s, trusted=trusted and not outdated)
         if sign.clue is Clue.DOOR:
             state.door_s = at_s
 
@@ -332,6 +337,7 @@ class Household:
         theirs = arrival.walked and self._trusted(sign)
         if not theirs and (arrival.follows or not self.net.holds_place):
             state.last_room, state.room_is_sure = member.id, False
+            self._placed_s = max(arrival.at_s, self._placed_s)
             self.net.lost(member.place, follows=arrival.follows)
 
     def _returned(self, at_s: float, *, still_s: float) -> None:
@@ -349,7 +355,8 @@ class Household:
             return False
         if self.away or state.net.where.out or at_s - self._began_s < EMPTY_S or trail.undecided:
             return False
-        if at_s - trail.moved_s(elsewhere.id) < SETTLED_S:
+        # Nobody settles in a hall, so the trail has been lost there.
+        if elsewhere.kind is RoomKind.HALL or at_s - trail.moved_s(elsewhere.id) < SETTLED_S:
             return False
         if not member.seen:
             settled = self._in_bed or at_s - trail.walked_s() >= UNSEEN_EMPTY_S
@@ -359,7 +366,8 @@ class Household:
         if pet and at_s - trail.walked_s(elsewhere.id) >= EMPTY_S:
             return True
         # The walk that brought them here may have been too short or too weak for a sign.
-        return at_s - trail.walked_s() >= SETTLED_S and at_s - trail.walked_s(member.id) >= EMPTY_S
+        here_s = trail.moved_before_s(member.id, at_s)
+        return at_s - trail.walked_s() >= SETTLED_S and at_s - here_s >= EMPTY_S
 
 
 def _tell(alarm: RoomAlarm, sign: Sign, age_s: float, now_s: float) -> list[Transition]:

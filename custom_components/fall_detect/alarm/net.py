@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from .incident import Outcome
 from .life import Clue, Sign
 from .reasons import Reason, because, duration, verbatim
-from .routine import BOUNDS, DAY_S, DAYS_NEEDED, HOUR_S, Measure, Routine, Spell
+from .routine import BOUNDS, DAY_S, DAYS_NEEDED, HOUR_S, SITTING_S, Measure, Routine, Spell
 from .whereabouts import Phase, Place, RoomKind, Whereabouts
 
 HINTED_S = 24 * HOUR_S
@@ -308,6 +308,8 @@ class Net:
             limit_s = max(limit_s, self._limit_s(self._spell(Measure.STILL)))
         # People say that they are fine from the floor, so that buys less than a walk does.
         dozing = where.place.kind is RoomKind.BEDROOM and not self._up_at_night
+        if dozing and measure in (Measure.STILL, Measure.UNPROVEN):
+            return max(limit_s, SITTING_S)
         return limit_s / 2 if self.state.questions and not dozing else limit_s
 
     def _learnt(self, spell: Spell, *, can_ask: bool, wide: bool) -> float:

@@ -9,6 +9,7 @@ SETTLE_S = 5.0
 """Reports come so late."""
 LEAD_S = 1.5
 """A struggle can be felt next door, but it does not go on there once it has stopped."""
+FALLING_S = 2.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +30,8 @@ class Trail:
     def __init__(self) -> None:
         self._moved_s: dict[str, float] = {}
         self._walked_s: dict[str, float] = {}
+        self._bouts_s: dict[str, tuple[float, float]] = {}
+        """When each room's last bout of movement began, and when the one before it ended."""
         self._entered: dict[str, tuple[float, bool]] = {}
         """Rooms in which movement has begun: when, and whether it follows."""
 
@@ -41,6 +44,11 @@ class Trail:
         """When anything last moved there."""
         return self._moved_s.get(room_id or "", -math.inf)
 
+    def moved_before_s(self, room_id: str, at_s: float) -> float:
+        """When anything last moved there, but for what began with something at `at_s`."""
+        began_s, before_s = self._bouts_s.get(room_id, (math.inf, -math.inf))
+        return self.moved_s(room_id) if began_s < at_s - FALLING_S else before_s
+
     def walked_s(self, room_id: str | None = None) -> float:
         """When something last walked there, or anywhere."""
         if room_id is None:
@@ -50,8 +58,11 @@ class Trail:
     def moved(self, at_s: float, room_id: str, here: str | None, *, walked: bool) -> None:
         """`here` is the room in which the resident is thought to be."""
         last_s = self.moved_s(room_id)
-        # A fan never begins, so it leads nobody anywhere.
-        if room_id != here and (walked or at_s - last_s > FOLLOWS_S):
+        if at_s - last_s > FOLLOWS_S:
+            self._bouts_s[room_id] = (at_s, last_s)
+        since_s = self._bouts_s[room_id][0] - self.moved_s(here)
+        # A fan that was running before the resident last moved has led nobody anywhere.
+        if room_id != here and (walked or since_s > -FOLLOWS_S):
             self._entered.setdefault(room_id, (at_s, at_s - self.moved_s(here) <= FOLLOWS_S))
         self._moved_s[room_id] = max(at_s, last_s)
         if walked:
