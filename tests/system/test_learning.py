@@ -5,7 +5,6 @@ import asyncio
 from demo.home import Home, until
 from demo.node import sensor_tables
 from demo.room import Room
-from sensor_nodes.detectors.home import teach
 from sensor_nodes.detectors.plugin import DETECTORS, observe
 from sensor_nodes.formats.writing import write_recording
 from sensor_nodes.observation import Kind
@@ -21,7 +20,8 @@ SHIPPED = "shipped: envelope"
 def false_alarm():
     """A simulated everyday event that the shipped model takes for a fall, without being sure.
 
-    A replay starts anywhere within a frame, so the event must look the same from each start.
+    A replay starts anywhere within a frame, so it must be about as sure from each start. Whether an
+    answer then holds the event back plays no part in the choice: that is what the test asks.
     """
     plugin = DETECTORS.load("geophone")
 
@@ -35,11 +35,11 @@ def false_alarm():
         rig = make_rig(plugin.signal, room, seed=seed)
         name = ("drop_bag", "pet_jump")[seed % 2]
         take = record(rig, tell(name, room, seed=seed, lead_s=4, tail_s=3))
-        if first := unsure_fall(take):
-            home = teach(plugin.model(), false_alarms=[first.features])
-            later = (unsure_fall(take, skipped) for skipped in range(2, 25, 2))
-            if all(seen and home.judge(seen).kind is Kind.IMPACT for seen in later):
-                return take
+        starts = (unsure_fall(take, skipped) for skipped in range(2, 25, 2))
+        if (first := unsure_fall(take)) and all(
+            seen and abs(seen.confidence - first.confidence) < 0.1 for seen in starts
+        ):
+            return take
     raise AssertionError("The detector made no such mistake.")
 
 
