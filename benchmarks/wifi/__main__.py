@@ -1,17 +1,10 @@
-"""Prints the figures of docs/detectors/wifi.md, in about eight minutes of one core."""
+"""Prints the figures of docs/detectors/wifi.md."""
 
 import argparse
 
-from benchmarks.wifi import falldefi, real, simulated
+from benchmarks.wifi import falldefi, simulated
 
-PARTS = {
-    "people": real.people,
-    "shipped": real.as_shipped,
-    "new-home": real.new_home,
-    "falldefi": falldefi.main,
-    "simulated": simulated.new_rooms,
-    "paper-setting": simulated.papers_setting,
-}
+PARTS = {"falldefi": falldefi.main, "simulated": simulated.new_rooms}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m benchmarks.wifi", description=__doc__)

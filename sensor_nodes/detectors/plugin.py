@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeAlias
 
 import voluptuous as vol
 
@@ -14,7 +14,7 @@ from sensor_nodes.errors import InputError
 from sensor_nodes.health import HEALTHY, Health
 from sensor_nodes.observation import Observation
 from sensor_nodes.registry import Registry, nearest
-from sensor_nodes.stream import Block, Point, Recording, Signal, StreamInfo
+from sensor_nodes.stream import Block, Point, Recording, Signal, StreamInfo, Vector
 
 
 class Detector(ABC):
@@ -106,6 +106,14 @@ class Calibration:
     summary: str
 
 
+Rejudge: TypeAlias = Callable[[Observation], Observation]
+"""Takes a detector's observation, and gives it with its kind and confidence for this room."""
+LearnRoutine: TypeAlias = Callable[
+    [Model, Mapping[str, Any], Sequence[Vector], Sequence[Vector]], Rejudge | None
+]
+"""Takes the settings, and the features of the room's other events and of its confirmed falls."""
+
+
 @dataclass(frozen=True, slots=True)
 class DetectorPlugin:
     """What an entry point in the group `fall_detect.detectors` names."""
@@ -132,6 +140,8 @@ class DetectorPlugin:
     """Errs so often in a home that a room wants a second sensor's word, where it has one."""
     weak: bool = False
     """Also misses so many falls that its word counts for little beside another sensor's."""
+    learn_routine: LearnRoutine | None = None
+    """A node calls it, off its main thread, as the room's unlabelled events come in."""
 
     def __post_init__(self) -> None:
         if self.trainer is None and self.name in _TRAINERS.names():

@@ -2,14 +2,17 @@
 
 import asyncio
 import logging
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from sensor_nodes.detectors.home import HomeModel, teach
 from sensor_nodes.detectors.model import Model
+from sensor_nodes.detectors.plugin import LearnRoutine, Rejudge
 from sensor_nodes.errors import InputError
 from sensor_nodes.node.memory import Answer, Event, Memory
 from sensor_nodes.node.report import Report, ReportId
@@ -33,8 +36,17 @@ class Learner:
     So after an upgrade it protects the new model's reference falls.
     """
 
-    def __init__(self, model: Model, stem: Path, problems: Problems) -> None:
-        self._model = model
+    def __init__(
+        self,
+        model: Model,
+        stem: Path,
+        problems: Problems,
+        *,
+        learn_routine: LearnRoutine | None = None,
+        options: Mapping[str, Any] | None = None,
+    ) -> None:
+        self._model, self._learn_routine, self._options = model, learn_routine, options or {}
+        self._routine: Rejudge | None = None
         self._width = model.arrays["reference_falls"].shape[1]
         name = f"{stem.name}.{model.detector}.{model.recipe}-{self._width}.events.npz"
         self._memory = Memory(stem.with_name(name), self._width, problems)
@@ -49,16 +61,17 @@ class Learner:
     def home_model_name(self) -> str | None:
         """None while the detector judges alone."""
         if (home := self._home) is None:
-            return None
+            return f"home: {self._model.recipe}, knows the routine" if self._routine else None
         plural = "" if home.false_alarms == 1 else "s"
         name = f"home: {self._model.recipe}, taught {home.false_alarms} false alarm{plural}"
         limit = " (close repeats only, until it has met more everyday events)"
         return name + limit if home.repeats_only else name
 
     def judge(self, seen: Observation) -> Observation:
-        home = self._home
+        home, routine = self._home, self._routine
         try:
-            return home.judge(seen) if home else seen
+            judged = routine(seen) if routine else seen
+            return home.judge(judged) if home else judged
         except Exception:
             _LOGGER.exception("The home model failed, so the detector's word stands")
             return seen
@@ -88,6 +101,8 @@ class Learner:
 
     async def use_shipped_model(self) -> None:
         self._memory.forget_false_alarms()
+        if self._learn_routine:
+            self._memory.forget_all_but_falls()
         await asyncio.gather(self._retrain(), self._store())
 
     async def stop(self) -> None:
@@ -125,13 +140,17 @@ class Learner:
         return asyncio.wrap_future(self._teacher.submit(self._teach, events))
 
     def _teach(self, events: list[Event]) -> None:
+        falls = [e.features for e in events if e.answer is Answer.FALL]
         try:
+            if self._learn_routine:
+                others = [e.features for e in events if e.answer is not Answer.FALL]
+                self._routine = self._learn_routine(self._model, self._options, others, falls)
             self._home = teach(
                 self._model,
                 false_alarms=[e.features for e in events if e.false_alarm],
-                falls=[e.features for e in events if e.answer is Answer.FALL],
+                falls=falls,
                 everyday=[e.features for e in events if e.everyday],
             )
         except Exception:
             _LOGGER.exception("Learning failed, so the detector judges alone")
-            self._home = None
+            self._home = self._routine = None

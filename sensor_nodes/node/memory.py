@@ -80,6 +80,9 @@ class Memory:
     def forget_false_alarms(self) -> None:
         self.events = {i: e for i, e in self.events.items() if not e.false_alarm}
 
+    def forget_all_but_falls(self) -> None:
+        self.events = {i: e for i, e in self.events.items() if e.answer is Answer.FALL}
+
     def _trim(self) -> None:
         room = dict(MOST_EVENTS)
         for report_id, event in reversed(list(self.events.items())):

@@ -42,7 +42,13 @@ class Node:
         self.identity = load_identity(settings.state_dir, self._problems)
         self._sensing = Sensing(settings, self._problems, self._publish)
         self._learners = {
-            name: Learner(sensor.model, settings.state_dir / name, self._problems)
+            name: Learner(
+                sensor.model,
+                settings.state_dir / name,
+                self._problems,
+                learn_routine=sensor.plugin.learn_routine,
+                options=sensor.options,
+            )
             for name, sensor in settings.sensors.items()
             if can_learn(sensor.model)
         }

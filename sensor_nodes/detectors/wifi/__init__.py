@@ -17,9 +17,10 @@ from sensor_nodes.detectors.wifi.judge import (
     SENSITIVITY,
     ViewSvm,
     svm_judge,
-    threshold_by_sensitivity,
+    threshold_of_model,
 )
 from sensor_nodes.detectors.wifi.paper import Bursts, NoiseThreshold, describe
+from sensor_nodes.detectors.wifi.routine import learn_routine
 from sensor_nodes.stream import Signal
 
 ENVELOPE = Recipe(
@@ -28,7 +29,7 @@ ENVELOPE = Recipe(
     events=lambda setup: CsiFinder(MovementEnds),
     features=np.asarray,
     judge=partial(svm_judge, svm=ViewSvm),
-    threshold=threshold_by_sensitivity,
+    threshold=lambda setup: threshold_of_model(setup.model, setup.options),
     same_fall=SameFall(window_s=0, struggle_s=6.0),
 )
 PAPER = replace(
@@ -59,4 +60,5 @@ PLUGIN = DetectorPlugin(
     recipes=RECIPES.names,
     needs_agreement=True,
     weak=True,
+    learn_routine=learn_routine,
 )

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from sensor_nodes.detectors.classifiers import Arrays, Svm, probability
 from sensor_nodes.detectors.model import Model
-from sensor_nodes.detectors.plugin import Setup
 from sensor_nodes.detectors.recipe import Judge
 from sensor_nodes.stream import Floats, Vector
 
@@ -56,7 +55,7 @@ def svm_judge(model: Model, *, svm: Callable[[Arrays], Svm | ViewSvm]) -> Judge:
     return lambda features: probability(float(machine.margin(features[chosen])[0]), platt)
 
 
-def threshold_by_sensitivity(setup: Setup) -> float:
-    """These models store theirs as a margin."""
-    margin = setup.model.values["threshold"] - SENSITIVITY[setup.options["sensitivity"]]
-    return probability(margin, setup.model.arrays["platt"])
+def threshold_of_model(model: Model, options: Mapping[str, Any]) -> float:
+    """As a probability. These models store theirs as a margin, which `sensitivity` moves."""
+    margin = model.values["threshold"] - SENSITIVITY[options["sensitivity"]]
+    return probability(margin, model.arrays["platt"])

@@ -15,16 +15,14 @@ from sensor_nodes.detectors.wifi.judge import Kernel
 from sensor_nodes.dsp.grid import Mask
 from sensor_nodes.errors import InputError
 from sensor_nodes.stream import Floats, Recording, Vector
-from sensor_nodes.training.classifiers import fit_platt
 from sensor_nodes.training.examples import Example, Table
-from sensor_nodes.training.wifi.labels import FOLDS, example_of, labelled, table_of
+from sensor_nodes.training.wifi.labels import FOLDS, even_odds_of, example_of, labelled, table_of
 
 PENALTY = 1.5
 GAMMA = 1.0
 COPIES = ((0.87, 0.7), (0.87, 1.4), (1.15, 0.7), (1.15, 1.4))
 """Pace and depth. Each real clip is also played as another person in another spot would give it."""
 SIMULATED_WEIGHT = 0.3
-SPECIFICITY = 0.965
 MOST_EVENTS = 15_000
 """The kernel matrix of more would not fit in a small computer's memory."""
 
@@ -68,17 +66,14 @@ class EnvelopeTrainer:
             "views": np.array([(view.start, view.stop) for view in VIEWS]),
             "gamma": np.array([GAMMA]),
         }
+        platt, threshold = even_odds_of(table, margins)
         arrays = {
             **prefixed("svm", svm),
             **table.references(self._seed),
             "chosen": np.arange(FEATURES),
-            "platt": fit_platt(margins, table.is_fall, weights=weights),
+            "platt": platt,
         }
-        # A fold that holds all the clips of one room errs on them often. That must not push the
-        # threshold past the classifier's own boundary, where it would cost many falls.
-        passing = np.quantile(table.clip_scores(margins)[1], SPECIFICITY, method="higher")
-        values = {"threshold": min(0.0, float(passing) + 1e-6)}
-        return Model("wifi", ENVELOPE.name, arrays, values)
+        return Model("wifi", ENVELOPE.name, arrays, {"threshold": threshold})
 
 
 def _altered(recording: Recording, pace: float, depth: float) -> Recording:

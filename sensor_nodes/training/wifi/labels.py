@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from sensor_nodes.detectors.pipeline import events_in
 from sensor_nodes.detectors.plugin import Clip
 from sensor_nodes.detectors.recipe import Recipe
 from sensor_nodes.errors import InputError
 from sensor_nodes.stream import Recording, Vector
 from sensor_nodes.training.examples import Example, Table, marked_s
+from sensor_nodes.training.probability import fit_probability
 
 FALL_TIME_COLUMN = "simulated_fall_s"
 """Only simulated clips have this column. It is empty in those without a fall."""
@@ -42,3 +45,11 @@ def table_of(examples: Sequence[Example]) -> Table:
             f"training needs {FEWEST_OF_EACH} of each. Record more, nearer to the link."
         )
     return Table(examples)
+
+
+def even_odds_of(table: Table, margins: Vector) -> tuple[Vector, float]:
+    """From left-out groups' margins: the probability's curve, and the margin that gives 0.5."""
+    clips, real = table.clip[table.original], ~table.simulated[table.original]
+    in_fall = np.array([example.is_fall for example in table.examples])[clips]
+    platt = fit_probability(margins[table.original], in_fall, clips=clips, real=real)
+    return platt, float(-platt[1] / platt[0])

@@ -20,9 +20,9 @@ from sensor_nodes.detectors.wifi import PAPER
 from sensor_nodes.detectors.wifi.paper import ORIGINAL, ROBUST
 from sensor_nodes.dsp.grid import Mask
 from sensor_nodes.stream import Floats, Vector
-from sensor_nodes.training.classifiers import export_svm, fit_platt
+from sensor_nodes.training.classifiers import export_svm
 from sensor_nodes.training.examples import Example
-from sensor_nodes.training.wifi.labels import FOLDS, example_of, table_of
+from sensor_nodes.training.wifi.labels import FOLDS, even_odds_of, example_of, table_of
 
 NEIGHBOURS = 5
 PENALTIES = (1.0, 8.0, 64.0)
@@ -44,14 +44,14 @@ class PaperTrainer:
         )
         robust = [ORIGINAL.index(name) for name in ROBUST]
         settings = search.tuned(search.forward() if self._recipe is PAPER else robust)
-        balance = 1 / np.where(table.is_fall, table.is_fall.mean(), 1 - table.is_fall.mean())
+        platt, threshold = even_odds_of(table, search.margins(settings))
         arrays = {
             **prefixed("svm", search.fit(settings)),
             **table.references(self._seed),
             "chosen": np.array(settings.columns),
-            "platt": fit_platt(search.margins(settings), table.is_fall, weights=balance),
+            "platt": platt,
         }
-        values = {"threshold": 0.0, "features": [ORIGINAL[n] for n in settings.columns]}
+        values = {"threshold": threshold, "features": [ORIGINAL[n] for n in settings.columns]}
         return Model("wifi", self._recipe.name, arrays, values)
 
 

@@ -40,7 +40,14 @@ SCENARIOS = (
 def build(data_dir: Path) -> Iterator[Model]:
     for recipe in PLUGIN.recipes:
         model = train(PLUGIN, training_clips(data_dir, recipe), recipe=recipe)
-        yield replace(model, trained_on=(*CREDITS.values(), SIMULATED))
+        yield for_new_rooms(replace(model, trained_on=(*CREDITS.values(), SIMULATED)))
+
+
+def for_new_rooms(model: Model) -> Model:
+    """A node then adapts the default recipe to its room's routine."""
+    if model.recipe != PLUGIN.recipes[0]:
+        return model
+    return replace(model, values={**model.values, "routine": True})
 
 
 def training_clips(data_dir: Path, recipe: str) -> list[Clip]:
