@@ -20,11 +20,15 @@ MESSAGE_LIMIT_BYTES = 64 * 1024
 
 
 class Address(NamedTuple):
+    """Where a node listens."""
+
     host: str
     port: int
 
 
 class Connection:
+    """An open socket. Each method raises `UnreachableError` once it is closed or silent."""
+
     def __init__(self, socket: aiohttp.ClientWebSocketResponse) -> None:
         self._socket = socket
 
@@ -47,11 +51,13 @@ class Connection:
             raise UnreachableError(f"Nothing was heard for {SILENCE_S:.0f} seconds") from error
 
     async def hello(self) -> Hello:
+        """The first message. Raises `MessageError` if it is any other."""
         if not isinstance(hello := await self.receive(), Hello):
             raise MessageError("The node did not begin with hello")
         return hello
 
     async def send(self, message: dict[str, Any]) -> None:
+        """As JSON, within `SILENCE_S` seconds."""
         try:
             async with asyncio.timeout(SILENCE_S):
                 await self._socket.send_json(message)
@@ -63,6 +69,7 @@ class Connection:
 async def connect(
     session: aiohttp.ClientSession, address: Address, key: PairingKey
 ) -> AsyncIterator[Connection]:
+    """Opens within `CONNECT_S` seconds, and only to the certificate that `key` names."""
     try:
         async with asyncio.timeout(CONNECT_S):
             socket = await session.ws_connect(

@@ -22,6 +22,8 @@ MOST_PROBES = 4
 
 
 class Copies:
+    """The copies of one node that have been met."""
+
     def __init__(self, session: aiohttp.ClientSession, key: PairingKey) -> None:
         self._session, self._key = session, key
         self._original: tuple[Address, Hello] | None = None
@@ -30,6 +32,7 @@ class Copies:
         self._known: dict[Address, str] = {}
 
     def include(self, address: Address, hello: Hello) -> bool:
+        """Whether the node that said `hello` at `address` is one of them."""
         return address in self._known or hello.boot_id in self._known.values()
 
     @contextmanager
@@ -47,6 +50,7 @@ class Copies:
                 task.cancel()
 
     def look_at(self, address: Address) -> None:
+        """Probe another address in the background, if the original is connected."""
         if self._original is None or address == self._original[0]:
             return
         if address not in self._probes and len(self._probes) < MOST_PROBES:

@@ -14,6 +14,8 @@ MISREAD = str.maketrans("018", "OIB")
 
 @dataclass(frozen=True, slots=True)
 class PairingKey:
+    """The SHA-256 of a node's certificate, and the secret that the node asks for."""
+
     fingerprint: bytes = field(repr=False)
     token: bytes = field(repr=False)
 

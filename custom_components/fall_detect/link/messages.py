@@ -13,6 +13,8 @@ KINDS = ("fall", "impact", "step", "walking", "motion")
 
 @dataclass(frozen=True, slots=True)
 class Control:
+    """A setting of a sensor that can be changed from Home Assistant."""
+
     id: str
     name: str
     kind: str
@@ -20,6 +22,8 @@ class Control:
 
 @dataclass(frozen=True, slots=True)
 class SensorInfo:
+    """What does not change about a sensor while its node runs."""
+
     id: str
     name: str
     detector: str
@@ -32,6 +36,8 @@ class SensorInfo:
 
 @dataclass(frozen=True, slots=True)
 class Hello:
+    """A connection's first message. `boot_id` is new each time that the node starts."""
+
     node_id: str
     name: str
     version: str
@@ -41,12 +47,16 @@ class Hello:
 
 @dataclass(frozen=True, slots=True)
 class NodeProblem:
+    """A fault of the node as a whole: a word for automations, and a sentence for people."""
+
     reason: str
     detail: str = ""
 
 
 @dataclass(frozen=True, slots=True)
 class SensorStatus:
+    """How a sensor is working now. Positions are (x, y) in metres, and times are seconds."""
+
     id: str
     health: str
     reason: str = ""
@@ -63,6 +73,8 @@ class SensorStatus:
 
 @dataclass(frozen=True, slots=True)
 class NodeStatus:
+    """A `status` message."""
+
     sensors: tuple[SensorStatus, ...]
     problems: tuple[NodeProblem, ...] = ()
 
@@ -98,6 +110,8 @@ class Live:
 
 @dataclass(frozen=True, slots=True)
 class Result:
+    """The answer to the command with this `id`."""
+
     id: int
     ok: bool
     data: dict[str, Any] | None = None

@@ -28,14 +28,27 @@ BURST = 50
 
 
 class Listener(Protocol):
-    def on_hello(self, hello: Hello) -> None: ...
-    def on_status(self, status: NodeStatus) -> None: ...
-    def on_reports(self, reports: list[Report]) -> None: ...
-    def on_live(self) -> None: ...
-    def on_lost(self, error: LinkError) -> None: ...
+    """What a `Link` tells its owner."""
+
+    def on_hello(self, hello: Hello) -> None:
+        """The node has connected."""
+
+    def on_status(self, status: NodeStatus) -> None:
+        """It has said how its sensors are working."""
+
+    def on_reports(self, reports: list[Report]) -> None:
+        """It has reported observations: one at a time, or a replay together."""
+
+    def on_live(self) -> None:
+        """Its replay is over."""
+
+    def on_lost(self, error: LinkError) -> None:
+        """The connection has ended, or an attempt has failed."""
 
 
 class Link:
+    """Keeps one node connected, and finds it again when it moves."""
+
     def __init__(
         self,
         session: aiohttp.ClientSession,
@@ -83,9 +96,11 @@ class Link:
             retry_s = min(2 * retry_s, LONGEST_RETRY_S)
 
     async def acknowledge(self, boot_id: str, seq: int) -> None:
+        """Let the node forget the report `seq` of that run."""
         await self._send({"type": "ack", "boot_id": boot_id, "seq": seq})
 
     async def command(self, name: str, sensor: str, **args: Any) -> dict[str, Any]:
+        """The answer's data. Raises a `LinkError` on a refusal, or after `COMMAND_S` seconds."""
         number = next(self._ids)
         answer = self._results[number] = asyncio.get_running_loop().create_future()
         try:
