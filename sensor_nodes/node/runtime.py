@@ -22,7 +22,7 @@ from sensor_nodes.node.sensing import Sensing
 from sensor_nodes.node.sensor import Sensor
 from sensor_nodes.node.server import Server
 from sensor_nodes.node.settings import Settings
-from sensor_nodes.node.state import DAMAGE, Problems, locked
+from sensor_nodes.node.state import DAMAGE, Problems, locked, read_stored
 from sensor_nodes.node.systemd import notify
 from sensor_nodes.observation import Observation
 
@@ -101,11 +101,15 @@ class Node:
                     notify("WATCHDOG=1")
 
     async def _keep_house(self) -> None:
+        checked = b""
         while True:
             await asyncio.sleep(HEARTBEAT_S)
             await self._link.tidy()
             with suppress(InputError, *DAMAGE):
+                if (stored := await asyncio.to_thread(read_stored, self.identity.path)) == checked:
+                    continue
                 identity = await asyncio.to_thread(read_identity, self.identity.path)
+                checked = stored
                 if identity != self.identity:
                     _LOGGER.warning("The pairing key has changed: pair again.")
                     self._server.use(identity)
