@@ -1,5 +1,6 @@
 """Carries one sensor's channels from its sources' threads to its detector's thread."""
 
+import math
 import threading
 from collections import deque
 from collections.abc import Sequence
@@ -33,7 +34,7 @@ class Intake:
         self._misfits = [HEALTHY] * len(readers)
         self._queue: deque[Delivery | None] = deque()
         self._changed = threading.Condition()
-        self._dropped_s = -FAR_BEHIND_S
+        self._dropped_s = -math.inf
         self._closed = False
         for lane, reader in enumerate(readers):
             reader.listeners.append(partial(self._receive, lane))
