@@ -7,6 +7,9 @@ from functools import cache
 from types import NoneType, UnionType
 from typing import Any, cast, get_args, get_origin, get_type_hints
 
+LARGEST = 5e10
+"""So that even a sum of times is still a date."""
+
 
 def decode[T](kind: type[T], value: object) -> T:
     """Raises `ValueError`, naming the field. Unknown fields are ignored."""
@@ -29,7 +32,7 @@ def _decode(kind: Any, value: object, name: str) -> Any:
         # JSON can hold half a surrogate pair, which could never be stored.
         return value.encode(errors="replace").decode()
     if kind is float and isinstance(value, int | float) and not isinstance(value, bool):
-        if abs(value) < 1e15 and math.isfinite(value):
+        if abs(value) < LARGEST and math.isfinite(value):
             return float(value)
         raise ValueError(f"{name} is out of range")
     origin, args = get_origin(kind), get_args(kind)

@@ -5,6 +5,7 @@ forget a fall only once it is really on disk, so this module writes the file its
 """
 
 import asyncio
+import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -55,8 +56,10 @@ class Storage[R: Timed]:
         async with self._lock:
             if self._written < wanted:
                 covered = self._wanted
+                body = orjson.dumps(current())
+                head = {"version": VERSION, "minor_version": MINOR_VERSION}
                 data = orjson.dumps(
-                    {"version": VERSION, "minor_version": MINOR_VERSION, "data": current()}
+                    head | {"checksum": zlib.crc32(body), "data": orjson.Fragment(body)}
                 )
                 try:
                     await self._hass.async_add_executor_job(self._write, data)
@@ -80,12 +83,16 @@ class Storage[R: Timed]:
             stored = orjson.loads(self._path.read_bytes())
             if not isinstance(stored, dict) or stored.get("version") != VERSION:
                 raise ValueError(f"it is not of version {VERSION}")
+            # A flipped bit in a digit is still valid JSON. The first release wrote no checksum.
+            checksum = zlib.crc32(orjson.dumps(stored.get("data")))
+            if stored.get("checksum", checksum) != checksum:
+                raise ValueError("its checksum is wrong")
             self.older = "minor_version" not in stored
             return decode(self._kind, stored.get("data"))
         except FileNotFoundError:
             self.lost = expected
             return self._kind()
-        except (OSError, ValueError) as error:
+        except (OSError, RecursionError, TypeError, ValueError) as error:
             self.lost = True
             aside = self._path.with_name(f"{self._path.name}.damaged-{uuid4().hex[:8]}")
             LOGGER.error("Cannot read %s: %s. Starting afresh", self._path, error)
