@@ -120,7 +120,7 @@ class FallDetectConfigFlow(ConfigFlow, domain=DOMAIN):
         if found := find_node(self.hass, node_id):
             room = self.hass.data.get(ROOMS, {}).get(found[0].entry_id)
             for node in room.nodes if room else ():
-                if node.id == node_id:
+                if node.subentry.subentry_id == found[1].subentry_id:
                     node.link.suggest(address)
             return self.async_abort(reason="already_configured")
         await self.async_set_unique_id(node_id)
@@ -205,7 +205,7 @@ class FallDetectConfigFlow(ConfigFlow, domain=DOMAIN):
         entry, subentry = found
         errors: dict[str, str] = {}
         if user_input and (
-            node := await async_pair(self.hass, subentry.data | user_input, errors, self._node_id)
+            node := await async_pair(self.hass, subentry.data | user_input, errors, subentry)
         ):
             self.hass.config_entries.async_update_subentry(entry, subentry, data=node.data)
             return self.async_abort(reason="reauth_successful")

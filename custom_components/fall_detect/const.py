@@ -18,4 +18,5 @@ HOME_ID: Final = "home"
 SUBENTRY_CARER: Final = "carer"
 SUBENTRY_NODE: Final = "node"
 CONF_KEY: Final = "key"
+CONF_NODE_ID: Final = "node_id"
 DEFAULT_PORT: Final = 8573

@@ -1,7 +1,7 @@
 """The half of the alarm that sensors and time drive. It never ends an alarm that has sounded."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from .aftermath import ends_a_walk
 from .fusion import Event, Verdict, probability
@@ -60,10 +60,17 @@ class Sensing(Suspecting):
 
     def observe(self, now_s: float, observations: Iterable[Observation]) -> list[Transition]:
         """Take what has just arrived, in any order. Pass a replay in one call."""
+        for _ in self.observing(now_s, observations):
+            pass
+        return self.advance(now_s)
+
+    def observing(self, now_s: float, observations: Iterable[Observation]) -> Iterator[None]:
+        """`observe`, with a pause before each observation. Call nothing else until `advance`."""
         state = self.state
         known = {*state.seen, *state.seen_falls, *(said.key for said in state.pending)}
         examined_s = math.inf
         for said in sorted(observations, key=lambda said: said.at_s):
+            yield
             self.watch.hear(said)
             if said.kind is not Kind.FALL:
                 self.watch.add_movement(said)
@@ -85,7 +92,6 @@ class Sensing(Suspecting):
             if matters:
                 (state.seen_falls if said.kind is Kind.FALL else state.seen).append(said.key)
         del state.seen[:-SEEN_LIMIT], state.seen_falls[:-SEEN_LIMIT]
-        return self.advance(now_s)
 
     def advance(self, now_s: float) -> list[Transition]:
         """Let time pass."""
@@ -188,6 +194,8 @@ class Sensing(Suspecting):
                 self.ledger.move(now_s, incident, Move.FALL_SENSED)
 
     def _open_fall(self, now_s: float, lead: Observation, prompt_s: float) -> Incident:
+        if lead.key not in self.state.seen_falls:
+            self.state.seen_falls.append(lead.key)
         incident = self.ledger.new(Cause.FALL, lead.at_s, lead.key)
         if not lead.exact or now_s - lead.at_s > prompt_s:
             incident.late_s = now_s - lead.at_s

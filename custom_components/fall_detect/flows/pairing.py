@@ -19,8 +19,9 @@ from homeassistant.helpers.aiohttp_client import async_get_clientsession
 from homeassistant.helpers.selector import TextSelector, TextSelectorConfig
 from yarl import URL
 
-from ..const import CONF_KEY, DEFAULT_PORT, DOMAIN
-from ..link import Address, LinkError, PairingKey, WrongNodeError, probe
+from ..const import CONF_KEY, CONF_NODE_ID, DEFAULT_PORT, DOMAIN
+from ..link import Address, Hello, LinkError, PairingKey, WrongNodeError, probe
+from ..room.node import own_id
 
 KEY = TextSelector(TextSelectorConfig(multiline=True, autocomplete="off"))
 ADDRESS_FIELDS = {
@@ -50,20 +51,32 @@ async def async_pair(
     hass: HomeAssistant,
     given: Mapping[str, Any],
     errors: dict[str, str],
-    expected_id: str | None = None,
+    known: ConfigSubentry | None = None,
 ) -> Paired | None:
-    """Try the address and the key. On failure, the reason goes into `errors`."""
+    """Try the address and the key. On failure, the reason goes into `errors`.
+
+    A `known` node that comes back with a new id, as after losing its files, keeps its place.
+    """
     address = _address(given[CONF_HOST], given[CONF_PORT])
     try:
         key = PairingKey.parse(given[CONF_KEY])
         hello = await probe(async_get_clientsession(hass), address, key)
-        if expected_id not in (None, hello.node_id):
+        if known and hello.node_id != own_id(known) and not _replaces(hass, known, hello, address):
             raise WrongNodeError
     except LinkError as error:
         errors["base"] = error.reason
         return None
     data = {CONF_HOST: address.host, CONF_PORT: address.port, CONF_KEY: given[CONF_KEY]}
+    if known and hello.node_id != known.unique_id:
+        data[CONF_NODE_ID] = hello.node_id
     return Paired(hello.node_id, hello.name.strip() or address.host, data)
+
+
+def _replaces(hass: HomeAssistant, known: ConfigSubentry, hello: Hello, address: Address) -> bool:
+    """It answers at the known node's address, and belongs to no other room or place."""
+    taken = find_node(hass, hello.node_id)
+    same = address == (known.data[CONF_HOST], known.data[CONF_PORT])
+    return same and (taken is None or taken[1].subentry_id == known.subentry_id)
 
 
 def _address(host: str, port: int) -> Address:
@@ -78,7 +91,7 @@ def _address(host: str, port: int) -> Address:
 def find_node(hass: HomeAssistant, node_id: str) -> tuple[ConfigEntry, ConfigSubentry] | None:
     for entry in hass.config_entries.async_entries(DOMAIN):
         for subentry in entry.subentries.values():
-            if subentry.unique_id == node_id:
+            if node_id in (subentry.unique_id, subentry.data.get(CONF_NODE_ID)):
                 return entry, subentry
     return None
 
@@ -101,7 +114,7 @@ class NodeFlow(ConfigSubentryFlow):
         if user_input:
             key = user_input.get(CONF_KEY, "").strip() or subentry.data[CONF_KEY]
             given = {**user_input, CONF_KEY: key}
-            if node := await async_pair(self.hass, given, errors, subentry.unique_id):
+            if node := await async_pair(self.hass, given, errors, subentry):
                 return self.async_update_and_abort(self._get_entry(), subentry, data=node.data)
         shown = user_input or {name: subentry.data[name] for name in (CONF_HOST, CONF_PORT)}
         schema = self.add_suggested_values_to_schema(CHANGE_SCHEMA, shown)

@@ -24,16 +24,19 @@ MOST_PROBES = 4
 class Copies:
     """The copies of one node that have been met."""
 
-    def __init__(self, session: aiohttp.ClientSession, key: PairingKey) -> None:
+    def __init__(
+        self, session: aiohttp.ClientSession, key: PairingKey, known: dict[str, str]
+    ) -> None:
+        """`known` maps each copy's `host:port` to its last `boot_id`."""
         self._session, self._key = session, key
         self._original: tuple[Address, Hello] | None = None
         self._probes: dict[Address, asyncio.Task[None]] = {}
-        self._suspects: dict[Address, str] = {}
-        self._known: dict[Address, str] = {}
+        self._suspects: dict[str, str] = {}
+        self._known = known
 
     def include(self, address: Address, hello: Hello) -> bool:
         """Whether the node that said `hello` at `address` is one of them."""
-        return address in self._known or hello.boot_id in self._known.values()
+        return _name(address) in self._known or hello.boot_id in self._known.values()
 
     @contextmanager
     def beside(self, address: Address, hello: Hello, others: Iterable[Address]) -> Iterator[None]:
@@ -64,7 +67,7 @@ class Copies:
             _LOGGER.warning(
                 "The node at %s is a copy of one that is paired, and is not used. Update it, "
                 "delete its state folder, and pair it as a node of its own",
-                address.host,
+                address,
             )
         self._known |= self._suspects
         self._suspects.clear()
@@ -72,6 +75,10 @@ class Copies:
     async def _probe(self, address: Address, boot_id: str) -> None:
         with suppress(LinkError):
             if (hello := await probe(self._session, address, self._key)).boot_id == boot_id:
-                self._known.pop(address, None)
+                self._known.pop(_name(address), None)
             else:
-                self._suspects[address] = hello.boot_id
+                self._suspects[_name(address)] = hello.boot_id
+
+
+def _name(address: Address) -> str:
+    return f"{address.host}:{address.port}"

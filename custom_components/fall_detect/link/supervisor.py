@@ -24,7 +24,7 @@ STEADY_S = 30.0
 COMMAND_S = 45.0
 REPLAY_LIMIT = 50_000
 BURST = 50
-"""Messages handled before other tasks get a turn."""
+"""Messages of a replay that are handled before other tasks get a turn."""
 
 
 class Listener(Protocol):
@@ -56,13 +56,15 @@ class Link:
         key: PairingKey,
         node_id: str,
         listener: Listener,
+        copies: dict[str, str] | None = None,
     ) -> None:
+        """`copies` is kept up to date with where copies of the node were met, for a later link."""
         self.address = address
         self._session, self._key, self._node_id = session, key, node_id
         self._listener = listener
         self._announced: deque[Address] = deque(maxlen=4)
         self._wake = asyncio.Event()
-        self._copies = Copies(session, key)
+        self._copies = Copies(session, key, {} if copies is None else copies)
         self._connection: Connection | None = None
         self._ids = count(1)
         self._results: dict[int, asyncio.Future[Result | None]] = {}
@@ -98,6 +100,7 @@ class Link:
     async def acknowledge(self, boot_id: str, seq: int) -> None:
         """Let the node forget the report `seq` of that run."""
         await self._send({"type": "ack", "boot_id": boot_id, "seq": seq})
+        await asyncio.sleep(0)  # Sending seldom waits, and a backlog has thousands.
 
     async def command(self, name: str, sensor: str, **args: Any) -> dict[str, Any]:
         """The answer's data. Raises a `LinkError` on a refusal, or after `COMMAND_S` seconds."""
@@ -170,7 +173,7 @@ class Link:
                 if replay and (live or len(replay) >= REPLAY_LIMIT):
                     reports, replay = replay, []
                     self._listener.on_reports(reports)
-                if number % BURST == 0:
+                if live or number % BURST == 0:
                     await asyncio.sleep(0)
         except LinkError:
             # The node may never come back, so a fall in half a replay still counts.

@@ -1,7 +1,9 @@
 """Runs a room's pure alarm on Home Assistant's event loop."""
 
-from collections.abc import Callable, Sequence
+import asyncio
+from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
+from itertools import islice
 
 from homeassistant.core import CALLBACK_TYPE, Context, CoreState, HomeAssistant, callback
 from homeassistant.exceptions import ServiceValidationError
@@ -13,6 +15,9 @@ from ..const import DOMAIN
 
 type Action = Callable[[float], list[Transition] | None]
 """One of the alarm's methods, given the time."""
+
+SLICE = 40
+"""Of a backlog, so many observations are judged before Home Assistant gets a turn."""
 
 
 class Driver:
@@ -34,9 +39,16 @@ class Driver:
         """Automations listen, and the nodes have had their chance to replay."""
         self.stopped = False
         self._early: list[Observation] = []
+        self._backlog: Iterator[None] | None = None
+        self._deferred: list[tuple[Action, Context | None, bool]] = []
         self._unpublished: list[tuple[Transition, Context | None]] = []
         self._timer: CALLBACK_TYPE | None = None
         self._timer_s: float | None = None
+
+    @property
+    def caught_up(self) -> bool:
+        """All that has arrived has been judged."""
+        return self.ready and self._backlog is None
 
     @callback
     def release(self) -> None:
@@ -47,19 +59,51 @@ class Driver:
 
     @callback
     def stop(self) -> None:
+        self._finish_backlog()
         self.stopped = True
         self._set_timer(None)
 
     @callback
     def observe(self, observations: Sequence[Observation], *, store: bool = False) -> None:
-        if not self.ready:
+        if not self.caught_up:
             self._early += observations
-        elif not self.stopped:
+        elif self.stopped:
+            return
+        elif len(observations) <= SLICE:
             self.apply(lambda now_s: self._alarm.observe(now_s, observations), store=store)
+        else:
+            self._alarm.ledger.epoch_s = self._clock.epoch_s
+            backlog = self._backlog = self._alarm.observing(self._clock.now_s, observations)
+            self._hass.async_create_task(self._async_judge(backlog), eager_start=False)
+
+    async def _async_judge(self, backlog: Iterator[None]) -> None:
+        try:
+            while list(islice(backlog, SLICE)):  # noqa: ASYNC110
+                await asyncio.sleep(0)
+        finally:
+            if self._backlog is backlog:
+                self._finish_backlog(at_once=False)
+
+    def _finish_backlog(self, *, at_once: bool = True) -> None:
+        """Then take up what has waited for it, which may be a backlog again."""
+        while (backlog := self._backlog) is not None:
+            self._backlog = None
+            for _ in backlog:
+                pass
+            self.apply(self._alarm.advance, store=True)
+            early, self._early = self._early, []
+            deferred, self._deferred = self._deferred, []
+            if early:
+                self.observe(early, store=True)
+            for action, context, store in deferred:
+                self.apply(action, context, store=store)
+            if not at_once:
+                return
 
     @callback
     def act(self, action: Action, context: Context | None = None) -> None:
         """Apply and store what a person does. A refusal becomes Home Assistant's error."""
+        self._finish_backlog()
         try:
             self.apply(action, context, store=True)
         except RefusedError as error:
@@ -71,6 +115,10 @@ class Driver:
 
     @callback
     def apply(self, action: Action, context: Context | None = None, *, store: bool = False) -> None:
+        """It waits for a backlog, which is judged as a whole."""
+        if self._backlog is not None:
+            self._deferred.append((action, context, store))
+            return
         self._alarm.ledger.epoch_s = self._clock.epoch_s
         transitions = action(self._clock.now_s) or []
         self._unpublished += [(transition, context) for transition in transitions]

@@ -12,7 +12,7 @@ from homeassistant.helpers.aiohttp_client import async_get_clientsession
 
 from ..alarm import Health, Observation, Point, Sensor
 from ..clock import Clock
-from ..const import CONF_KEY, DOMAIN, LOGGER
+from ..const import CONF_KEY, CONF_NODE_ID, DOMAIN, LOGGER
 from ..link import (
     Address,
     Hello,
@@ -28,6 +28,11 @@ from .timeline import Timeline
 from .writer import Receipt
 
 
+def own_id(subentry: ConfigSubentry) -> str:
+    """The id that the node gives itself. One that replaced another is known here by the old id."""
+    return str(subentry.data.get(CONF_NODE_ID, subentry.unique_id))
+
+
 class Node:
     def __init__(
         self,
@@ -37,6 +42,7 @@ class Node:
         clock: Clock,
         hellos: dict[str, Hello],
         *,
+        copies: dict[str, str],
         via_device_id: str,
         on_change: CALLBACK_TYPE,
         on_observations: Callable[[Sequence[Observation], bool], None],
@@ -55,9 +61,11 @@ class Node:
             async_get_clientsession(hass),
             self.stored_address,
             PairingKey.parse(self.key),
-            self.id,
+            own_id(subentry),
             self,
+            copies,
         )
+        self._copies, self._stored_copies = copies, dict(copies)
         self.status: NodeStatus | None = None
         """None while it is away."""
         self.last_spots_m: dict[str, tuple[Point, ...]] = {}
@@ -126,6 +134,9 @@ class Node:
         self._save()
 
     def on_status(self, status: NodeStatus) -> None:
+        if self._copies != self._stored_copies:
+            self._stored_copies = dict(self._copies)
+            self._save()
         if status != self.status:
             self.status = status
             self.last_spots_m = {sensor.id: sensor.sensor_xy_m or () for sensor in status.sensors}

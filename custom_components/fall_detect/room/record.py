@@ -42,6 +42,8 @@ class Record(Timed):
     alarm: State = field(default_factory=State)
     hellos: dict[str, Hello] = field(default_factory=dict)
     """So that a node's entities exist while it is away."""
+    copies: dict[str, str] = field(default_factory=dict)
+    """Where copies of its nodes have been met: `host:port`, and the copy's last boot."""
     labels: list[Label] = field(default_factory=list)
     input_states: dict[str, str] = field(default_factory=dict)
     last_activity_wall_s: float | None = None

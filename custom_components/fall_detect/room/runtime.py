@@ -107,6 +107,7 @@ class Room:
                 subentry,
                 clock,
                 record.hellos,
+                copies=record.copies,
                 via_device_id=device.id,
                 on_change=self._sensors_changed,
                 on_observations=self._observe,
@@ -235,7 +236,7 @@ class Room:
             self._home.on_motion(self.entry.entry_id, state.name)
 
     def _receipts(self) -> list[Receipt]:
-        return [node.receipt() for node in self.nodes if self.driver.ready]
+        return [node.receipt() for node in self.nodes if self.driver.caught_up]
 
     @callback
     def _started(self, _: HomeAssistant) -> None:
