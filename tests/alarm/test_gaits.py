@@ -128,3 +128,13 @@ def test_other_patterns_do_not_clear(gaps_s):
 
 def test_a_long_struggle_does_not_clear():
     assert cleared(lambda floor: floor.thuds(25)) == 0
+
+
+@pytest.mark.parametrize("noise", [{}, {"position_m": (0.2, 0.1), "uncertain": True}])
+@pytest.mark.parametrize("coming_m", [(1.5, 1.0, 0.33, 0.35), ()])
+def test_noise_taken_for_faint_steps_lets_no_visitor_clear(noise, coming_m):
+    knocks = [Observation("floor", Kind.STEP, at_s, 0.5, **noise) for at_s in (0.4, 2.0)]
+    for start_s, walk_m in ((3.9, coming_m), (8.4, (0.5, 0.9, 1.5, 2.1))):
+        for n, x_m in enumerate(walk_m):
+            knocks.append(Observation("floor", Kind.STEP, start_s + 0.53 * n, 0.9, (x_m, 0.0)))
+    assert judge_steps(knocks, SPOT).away_s is None

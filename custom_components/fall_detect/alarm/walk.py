@@ -7,7 +7,7 @@ with Geophones". The other conditions keep struggling, pets and visitors from me
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise, takewhile
+from itertools import dropwhile, pairwise, takewhile
 from statistics import fmean, linear_regression, median, median_low
 
 from .observation import Kind, Observation, Point
@@ -36,6 +36,8 @@ UNEVEN_CYCLE = 0.2
 """Stricter, since chance repeats a pattern of several gaps more easily than one gap."""
 SURE_STEP = 0.78
 """A detector that catches every other paw makes a pet seem slow, but is unsure of those steps."""
+FAINT_STEP = 0.6
+"""A step that is less sure, and has no trusted position, may be noise beside a real walk."""
 HOLD_S = 2.0
 """How long after a walk's deciding step other steps may still speak against it."""
 SAME_THUD_S = 0.3
@@ -101,6 +103,10 @@ def _distance_m(step: Observation, spot_m: Point) -> float:
     return math.dist(step.position_m, spot_m) if step.position_m else 0.0
 
 
+def _faint(knock: Observation) -> bool:
+    return knock.kind is Kind.STEP and knock.confidence < FAINT_STEP and knock.trusted_m is None
+
+
 def _reachable(before: Observation | None, step: Observation) -> bool:
     if before is None or before.trusted_m is None or step.trusted_m is None:
         return True
@@ -150,6 +156,8 @@ def _begins_elsewhere(track: Sequence[Observation], spot_m: Point, reach_m: floa
     unplaced = list(takewhile(lambda step: step.trusted_m is None, track))
     if len(unplaced) >= 3 and (_even(_gaps_s(unplaced[:3])) or _may_walk(unplaced[:4])):
         return True
+    # A knock that may be noise must not hide where the walk after it began.
+    track = list(dropwhile(lambda step: step.position_m is None or _faint(step), track)) or track
     distances_m = [_distance_m(step, spot_m) for step in track]
     if distances_m[0] > reach_m:
         return True
@@ -269,6 +277,7 @@ def _got_up(walk: Sequence[Observation], knocks: Sequence[Observation], spot_m: 
         knock
         for knock in knocks
         if knock.at_s < first_s - SAME_THUD_S
+        and not _faint(knock)
         and (knock.trusted_m is None or _distance_m(knock, spot_m) <= AWAY_M)
     ]
     gaps_s = [gap_s for gap_s in _gaps_s(thuds) if gap_s > SAME_THUD_S]
