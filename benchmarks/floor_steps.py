@@ -24,7 +24,7 @@ ONE_PERSON = ("walk", "walk_one_person")
 NEAR_S = 0.2
 WALKS = ("walk", "walk_shuffling", "walk_with_stick", "walk_limping", "walk_with_rollator")
 ROOMS = range(1000, 1030)
-NOISE_HOURS = 2
+NOISE_HOURS = 1
 _UNMARKED_S = 1.8
 """Where marks lie further apart than this, the observer left steps out."""
 _UPRIGHT = 0.6

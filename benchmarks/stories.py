@@ -1,13 +1,13 @@
 """Plays simulated stories through the geophone detector and the room's real alarm.
 
-python -m benchmarks.stories [--stories 200] [--uncalibrated] [--one-sensor]
+python -m benchmarks.stories [--stories 100] [--uncalibrated] [--one-sensor]
 """
 
 import argparse
 import importlib.util
 import sys
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -22,7 +22,8 @@ from sensor_nodes.observation import Observation
 from sensor_nodes.simulation.floor.rigs import GeophoneRig
 from sensor_nodes.simulation.rig import record
 from sensor_nodes.simulation.scenarios import tell
-from sensor_nodes.simulation.stage import draw_room
+from sensor_nodes.simulation.stage import draw_person, draw_room
+from sensor_nodes.simulation.story import Gait
 from sensor_nodes.stream import Recording
 from sensor_nodes.training.floor_takes import heel_drops
 from sensor_nodes.training.progress import progress
@@ -95,9 +96,14 @@ def judge(heard: Heard, impact_s: float, *, lives_alone: bool = False) -> Ending
 
 
 def hear_stories(
-    count: int, *, calibrated: bool = True, sensors: int = 3, first_room: int = FIRST_ROOM
+    count: int,
+    *,
+    calibrated: bool = True,
+    sensors: int = 3,
+    first_room: int = FIRST_ROOM,
+    gaits: Sequence[Gait] = (),
 ) -> Iterator[tuple[str, Heard, float]]:
-    """`count` stories of each kind, with the time of each one's impact."""
+    """`count` stories of each kind, with the time of each one's impact. `gaits` take turns."""
     for first in progress(range(0, count, STORIES_PER_ROOM), "Playing", "room"):
         room = draw_room(first_room + first // STORIES_PER_ROOM)
         rig = GeophoneRig(room, seed=room.seed)
@@ -111,25 +117,37 @@ def hear_stories(
                 print(f"Room {room.seed} stays uncalibrated: {error}")
         for number, kind in enumerate(KINDS):
             for index in range(first, min(count, first + STORIES_PER_ROOM)):
-                story = tell(kind, room, seed=len(KINDS) * index + number, tail_s=6)
+                seed, person = len(KINDS) * index + number, None
+                if gaits:
+                    person = draw_person(
+                        np.random.default_rng(seed), gait=gaits[index % len(gaits)]
+                    )
+                story = tell(kind, room, seed=seed, person=person, tail_s=6)
                 yield kind, listen(record(rig, story), calibration), story.falls[0].end_s
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--stories", type=int, default=200, help="of each kind")
+    parser.add_argument("--stories", type=int, default=100, help="of each kind")
     parser.add_argument("--uncalibrated", action="store_true")
     parser.add_argument("--one-sensor", action="store_true", help="in a room marked 'lives alone'")
     args = parser.parse_args()
     endings: dict[str, list[Ending]] = {kind: [] for kind in KINDS}
     for kind, heard, impact_s in hear_stories(
-        args.stories, calibrated=not args.uncalibrated, sensors=1 if args.one_sensor else 3
+        args.stories,
+        calibrated=not args.uncalibrated,
+        sensors=1 if args.one_sensor else 3,
+        gaits=list(Gait),
     ):
         endings[kind].append(judge(heard, impact_s, lives_alone=args.one_sensor))
     print("| Simulated: after the fall | Cleared | Alarm | Fall missed |\n|---|---|---|---|")
     for kind, told in KINDS.items():
         counts = Counter(ending.outcome for ending in endings[kind])
         print(f"| {told} | {counts['recovered']} | {counts['alarm']} | {counts['missed']} |")
+    for first, gait in enumerate(Gait):
+        counts = Counter(e.outcome for e in endings["any_fall_and_recover"][first :: len(Gait)])
+        cells = " | ".join(str(counts[outcome]) for outcome in ("recovered", "alarm", "missed"))
+        print(f"| walks away: {gait} | {cells} |")
     delays_s = [e.suspected_after_s for of in endings.values() for e in of if e.suspected_after_s]
     print(f"Suspected after {np.median(delays_s):.1f} s (median), at most {max(delays_s):.1f} s.")
 

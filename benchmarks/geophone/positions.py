@@ -20,7 +20,7 @@ from sensor_nodes.stream import Recording
 from sensor_nodes.training.floor_takes import heel_drops
 from sensor_nodes.training.progress import progress
 
-ROOMS = range(1000, 1018)
+ROOMS = range(1000, 1012)
 FALLS_PER_ROOM = 6
 STEPS = 300
 

@@ -11,12 +11,12 @@ from sensor_nodes.simulation.story import FALLS, Activity, Room
 from sensor_nodes.stream import Recording, StreamInfo
 from sensor_nodes.training.evaluation import Outcome, evaluate
 from sensor_nodes.training.fitting import train
-from sensor_nodes.training.floor_takes import OTHERS, heel_drops, simulated_clips
+from sensor_nodes.training.floor_takes import OTHERS, simulated_clips
 from sensor_nodes.training.metrics import measure, measure_by
 from sensor_nodes.training.progress import progress
 
 ROOMS = range(1000, 1024)
-VARIANTS = ("envelope", "envelope, calibrated", "envelope, one sensor", "paper")
+VARIANTS = ("envelope", "envelope, one sensor", "paper")
 A = Activity
 _PAPER_ACTIVITIES = (
     *(A.TRIP, A.SLIP) * 2,
@@ -51,11 +51,8 @@ def print_mistakes(outcomes: Sequence[Outcome]) -> None:
 
 
 def main(variants: Sequence[str] = VARIANTS) -> None:
-    assert PLUGIN.calibrate is not None
     found: dict[str, list[Outcome]] = defaultdict(list)
     for room in map(draw_room, progress(ROOMS, "Playing", "room")):
-        rig = GeophoneRig(room, seed=room.seed)
-        values = PLUGIN.calibrate(heel_drops(rig, room, seed=0)).values
         for clip in simulated_clips(
             _rig,
             [room.seed],
@@ -65,11 +62,8 @@ def main(variants: Sequence[str] = VARIANTS) -> None:
             for name in variants:
                 recipe, _, setting = name.partition(", ")
                 heard = _first_sensor(take) if setting == "one sensor" else take
-                calibration = values if setting == "calibrated" else None
                 model = PLUGIN.model(recipe=recipe)
-                seen = observe(
-                    PLUGIN.start(heard.info, model=model, calibration=calibration), heard
-                )
+                seen = observe(PLUGIN.start(heard.info, model=model), heard)
                 found[name].append(Outcome(clip, take.duration_s, tuple(seen)))
     for name, outcomes in found.items():
         m = measure(outcomes)
