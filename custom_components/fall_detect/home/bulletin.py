@@ -114,13 +114,17 @@ class Bulletin:
         self._save()
         return options.daily and not first
 
-    def daily(self, rooms: Collection[Room], gaps: Sequence[Gap], flaws: Sequence[Gap]) -> Notice:
+    def daily(
+        self, rooms: Collection[Room], gaps: Sequence[Gap], flaws: Sequence[Gap], *, net: bool
+    ) -> Notice:
+        """`net` says whether missed falls are looked out for."""
         by_name = sorted(rooms, key=lambda room: room.name.casefold())
         troubles = [because("daily_open", room=short(r.name)) for r in by_name if r.alarm.incident]
         troubles += [reason for gap in (*gaps, *flaws) for reason in gap.reasons]
         ending: list[Reason] = [
             because("only_a_button", room=short(room.name)) for room in by_name if room.button_only
         ]
+        ending += [because("net_off")] * (not net)
         if (up_s := self._record.household.last_up_s) is not None:
             now = self._clock.wall(self._clock.now_s)
             ending.append(because("last_up", moment(self._clock.wall(up_s), now)))

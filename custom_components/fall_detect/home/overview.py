@@ -17,7 +17,7 @@ HELD_BACK = ("snoozed", "learning", "calibrating")
 def overview(hass: HomeAssistant, home: Home) -> dict[str, Any]:
     home.refresh()
     gaps, say = home.status.gaps, home.words.say
-    daily = home.bulletin.daily(home.rooms.values(), gaps, home.status.flaws)
+    daily = home.bulletin.daily(home.rooms.values(), gaps, home.status.flaws, net=home.options.net)
     up_s = home.record.household.last_up_s
     return {
         "rooms": [_describe(hass, home, entry) for entry in room_entries(hass)],

@@ -316,7 +316,9 @@ class Home:
     def _report(self) -> None:
         now_s, status = self.clock.now_s, self.status
         if self.bulletin.daily_due(self.options):
-            daily = self.bulletin.daily(self.rooms.values(), status.gaps, status.flaws)
+            daily = self.bulletin.daily(
+                self.rooms.values(), status.gaps, status.flaws, net=self.options.net
+            )
             self.notes.tell_carers(daily)
         people = status.people(self.options)
         for key, fault in list(self.post.faults.items()):

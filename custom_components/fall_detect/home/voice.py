@@ -260,5 +260,5 @@ def _news(talk: Talk, code: str, by: str | None) -> str | None:
         return stage.value
     if code == Move.BELIEVED:
         return "believed"
-    spoken_to = by == BY or (talk.promised and code != Move.REPLACED)
+    spoken_to = by == BY or (talk.promised and code not in (Move.REPLACED, Move.SUPERSEDED))
     return "cleared" if stage is Stage.CLOSED and spoken_to else None

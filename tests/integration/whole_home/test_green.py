@@ -115,7 +115,9 @@ async def test_the_daily_message_comes_once_and_tells_the_truth(hass, home, fami
     await home.wait(1200, 600)
     (push,) = family.first.pushes
     assert (
-        push["message"] == "All is well in Living room. The person was last up and about at 08:30."
+        push["message"]
+        == "All is well in Living room. Looking out for missed falls is switched off. "
+        "The person was last up and about at 08:30."
     )
     await hass.config_entries.async_remove(family.second.entry.entry_id)
     await home.skip(86400)
