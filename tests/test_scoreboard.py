@@ -2,7 +2,7 @@ import pytest
 
 from benchmarks.scoreboard import cache
 from benchmarks.scoreboard.page import PAGE, write_table
-from benchmarks.scoreboard.rows import errors, row, table
+from benchmarks.scoreboard.rows import errors, reaching, row, table
 from sensor_nodes.detectors.plugin import DETECTORS, Clip
 from sensor_nodes.errors import InputError
 from sensor_nodes.observation import Kind, Observation
@@ -33,6 +33,7 @@ def test_shares_count_clips_and_rates_count_observations():
         "| 3 in 30 min: **6.0** (up to 17.5) | 2.0 |"
     )
     assert errors(ROW) == "set (room): slip 3 of 4, door 1 of 1"
+    assert reaching(ROW, 0.2) == "set (room), from 0.2: 2 of 4 falls, 1 of 2 others"
 
 
 def test_stored_rows_serve_until_the_fingerprint_changes(tmp_path):

@@ -9,7 +9,7 @@ from importlib.util import find_spec
 from benchmarks import DATA_DIR
 from benchmarks.scoreboard import cache
 from benchmarks.scoreboard.page import write_table
-from benchmarks.scoreboard.rows import Row, Trial, errors, table
+from benchmarks.scoreboard.rows import Row, Trial, errors, reaching, table
 from sensor_nodes.detectors.plugin import DETECTORS
 from sensor_nodes.errors import InputError, NodeError
 from sensor_nodes.registry import nearest
@@ -49,6 +49,8 @@ def main(options: argparse.Namespace) -> None:
         print(f"## {detector}\n\n{table(rows)}\n", flush=True)
         if options.errors:
             print(*map(errors, rows), "", sep="\n")
+        if options.at is not None:
+            print(*(reaching(each, options.at) for each in rows), "", sep="\n")
         if options.write:
             write_table(detector, table(rows))
 
@@ -63,6 +65,7 @@ if __name__ == "__main__":
     age.add_argument("--fresh", action="store_true", help="run again, as after changing the data")
     age.add_argument("--stale", action="store_true", help="keep results though the code changed")
     parser.add_argument("--errors", action="store_true", help="list the errors by activity")
+    parser.add_argument("--at", type=float, metavar="P", help="count clips from this probability")
     try:
         main(parser.parse_args())
     except NodeError as error:

@@ -77,6 +77,14 @@ def errors(shown: Row) -> str:
     return f"{shown.recordings} ({shown.left_out}): {listed or 'none'}"
 
 
+def reaching(shown: Row, probability: float) -> str:
+    """How many clips of each label would be called falls at another threshold."""
+    counts = Counter(tally.is_fall for tally in shown.tallies)
+    over = Counter(tally.is_fall for tally in shown.tallies if tally.score >= probability)
+    shares = f"{over[True]} of {counts[True]} falls, {over[False]} of {counts[False]} others"
+    return f"{shown.recordings} ({shown.left_out}), from {probability:g}: {shares}"
+
+
 def _cells(shown: Row) -> tuple[str, ...]:
     falls = [tally for tally in shown.tallies if tally.is_fall]
     others = [tally for tally in shown.tallies if not tally.is_fall]

@@ -124,16 +124,6 @@ def groups() -> Iterator[Row]:
     yield from others
 
 
-def floors() -> Iterator[Row]:
-    outcomes = []
-    for floor in ("concrete", "wood"):
-        model, clips = _without(
-            partial(lambda word, clip: clip.is_fall and word in clip.columns["activity"], floor)
-        )
-        outcomes += evaluate(PLUGIN, clips, model=model)
-    yield row("`safe`, falls", "all on concrete, or all on wood", outcomes)
-
-
 def whole_sets() -> Iterator[Row]:
     """The first model is also one that learnt from no non-commercial set."""
     for names in (("esc50_home", "kitchen20"), ("noise_of_life", "bathnet")):
@@ -142,10 +132,10 @@ def whole_sets() -> Iterator[Row]:
 
 
 def paper() -> Iterator[Row]:
-    for name in ("sisfall_audio", "kitchen20", "bathnet"):
+    for name in ("sisfall_audio", "bathnet"):
         clips = shipped.real_clips(DATA_DIR, [name])
         outcomes = evaluate(PLUGIN, clips, model=PLUGIN.model(recipe="paper"))
         yield row(f"Recipe `paper`: `{name}`", WHOLE_SET, outcomes, unbroken=name in _UNBROKEN)
 
 
-TRIALS = (groups, people, whole_sets, floors, paper)
+TRIALS = (groups, people, whole_sets, paper)

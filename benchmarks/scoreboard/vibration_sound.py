@@ -34,10 +34,4 @@ def floors() -> Iterator[Row]:
     yield from rows
 
 
-def paper() -> Iterator[Row]:
-    model = PLUGIN.model(recipe="paper")
-    takes = evaluate(PLUGIN, shipped.real_floor_clips(DATA_DIR), model=model)
-    yield row("Recipe `paper`, uncalibrated: `daeschlein-falls`", WHOLE_SET, takes)
-
-
-TRIALS = (floors, paper)
+TRIALS = (floors,)
