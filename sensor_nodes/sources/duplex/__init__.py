@@ -74,7 +74,7 @@ PLUGIN = SourcePlugin(
             vol.Optional(
                 "idle",
                 default=False,
-                description="Play the tone 6 dB lower while the room is still.",
+                description="Play the tone 3 dB lower in a still room. Misses a few more falls.",
             ): bool,
             vol.Optional(
                 "idle_after_s", default=120, description="How long the room must be still."

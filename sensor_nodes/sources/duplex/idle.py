@@ -1,7 +1,7 @@
 """The low-power idle mode of Lian et al., "Fall Detection via Inaudible Acoustic Sensing", 4.1.
 
 The paper sends a weak tone periodically while nobody moves, and gives no figures. A fall out of bed
-is over before a pause or a much weaker tone could end, so this tone stays on, at half its level.
+is over before a pause or a much weaker tone could end, so this tone stays on, at half its power.
 """
 
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ class IdleSchedule:
 
     after_s: float = 120.0
     """How long the room must be still."""
-    low_share: float = 0.5
+    low_share: float = 0.7
     stirred_s: float = 0.0
     held_s: float = float("-inf")
 

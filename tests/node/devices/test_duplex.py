@@ -271,7 +271,7 @@ def test_an_idle_tone_never_pauses_wakes_on_motion_and_still_notices_muting():
     room.wait(20)
     full = room.levels[-1]
     room.wait(30)
-    assert (min(room.levels[-80:]), max(room.levels[-80:])) == (full / 2, full / 2)
+    assert (min(room.levels[-80:]), max(room.levels[-80:])) == (full * 0.7, full * 0.7)
     assert set(room.healths[100:]) == {HEALTHY}
     room.source.stirred()
     room.wait(1.2)
@@ -301,6 +301,6 @@ def test_idle_is_off_by_default():
 
 def test_the_idle_schedule():
     schedule = IdleSchedule()
-    assert [schedule.share(t) for t in (0, 119, 120, 123, 124)] == [1, 1, 0.5, 0.5, 0.5]
+    assert [schedule.share(t) for t in (0, 119, 120, 123, 124)] == [1, 1, 0.7, 0.7, 0.7]
     schedule.stir(123)
-    assert [schedule.share(t) for t in (123, 242, 243)] == [1, 1, 0.5]
+    assert [schedule.share(t) for t in (123, 242, 243)] == [1, 1, 0.7]
