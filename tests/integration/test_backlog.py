@@ -4,7 +4,7 @@ import asyncio
 
 import pytest
 
-from custom_components.fall_detect.alarm import RoomAlarm, sensing
+from custom_components.fall_detect.alarm import Kind, Observation, RoomAlarm, sensing
 from custom_components.fall_detect.room.driver import SLICE
 from tests.integration.home import until
 
@@ -47,6 +47,14 @@ async def test_a_backlog_is_judged_a_little_at_a_time_and_its_fall_sounds(
     assert (sum(judged), max(judged)) == (2401, SLICE)
     await until(lambda: len(node.acks) == 2401)
     assert home.types == ["alarm"]
+
+
+def test_impacts_that_never_pause_are_weighed_as_they_come_and_hide_no_fall():
+    alarm = RoomAlarm()
+    impacts = [Observation("floor", Kind.IMPACT, 0.7 * n, 0.22, seq=n) for n in range(2400)]
+    replay = [*impacts, Observation("floor", Kind.FALL, 900.1, 0.97, seq=2400)]
+    assert max(len(alarm.state.pending) for _ in alarm.observing(2000.0, replay)) < 150
+    assert [transition.change for transition in alarm.advance(2000.0)] == ["alarm"]
 
 
 async def test_a_recovery_at_the_end_of_a_backlog_counts(home, node, entry):

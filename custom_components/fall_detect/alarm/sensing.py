@@ -68,7 +68,7 @@ class Sensing(Suspecting):
         """`observe`, with a pause before each observation. Call nothing else until `advance`."""
         state = self.state
         known = {*state.seen, *state.seen_falls, *(said.key for said in state.pending)}
-        examined_s = math.inf
+        examined_s = weighed_s = math.inf
         for said in sorted(observations, key=lambda said: said.at_s):
             yield
             self.watch.hear(said)
@@ -81,7 +81,10 @@ class Sensing(Suspecting):
                 continue
             known.add(said.key)
             matters = probability(said) >= self.settings.weights.agrees
-            if said.at_s - examined_s > SAME_EVENT_S:
+            weighed_s = min(weighed_s, said.at_s)
+            # A machine's impacts never pause, and weighing them all at once takes quadratic time.
+            if said.at_s - examined_s > SAME_EVENT_S or said.at_s - weighed_s > PENDING_S:
+                weighed_s = said.at_s
                 self._weigh_pending(now_s)
                 # Each fall of a replay gets its own chance to have ended in a recovery.
                 if matters:
