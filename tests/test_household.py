@@ -1,64 +1,73 @@
-"""The household benchmark in short: simulated homes, the real detectors and the real alarm."""
+"""The household benchmark in short: one home, the real detectors and the real household."""
+
+import math
 
 import pytest
 
-from benchmarks.household import cache
-from benchmarks.household.__main__ import FIRST_HOME, simulated
-from benchmarks.household.figures import figures
-from benchmarks.household.hearing import Heard
-from benchmarks.household.life import Plan, draw_life
-from benchmarks.household.report import SETS
-from benchmarks.household.score import score
-from sensor_nodes.observation import Kind, Observation
+from benchmarks.household.__main__ import FIRST_TUNING_HOME
+from benchmarks.household.diary import ASLEEP, OUT, draw_diary
+from benchmarks.household.habits import DAY_S, HOUR_S
+from benchmarks.household.hearing import Said, takes
+from benchmarks.household.report import monthly, report
+from benchmarks.household.scenes import draw_flat, draw_scenes
+from benchmarks.household.weeks import live
 
-SEEDS = range(FIRST_HOME, FIRST_HOME + 4)
-PLAN = Plan(activities=40)
-HARDWARE = ("speaker", "geophones")
+FLAT = draw_flat(FIRST_TUNING_HOME)
+DIARY = draw_diary(FLAT, 2)
 
 
 @pytest.fixture(scope="module")
-def played(tmp_path_factory):
+def library(tmp_path_factory):
     folder = tmp_path_factory.mktemp("household")
-    report = simulated(SEEDS, PLAN, HARDWARE, processes=1, folder=folder)
-    heard = {seed: {} for seed in SEEDS}
-    for job in cache.jobs_for(SEEDS, PLAN, HARDWARE, folder):
-        heard[job.seed] |= cache.load(job.path)
-    return report, heard
+    heard = {name: takes(FLAT, name, "geophones", folder) for name in FLAT.rooms}
+    assert takes(FLAT, "hall", "geophones", folder) == heard["hall"]
+    return {name: [take for _, take in scenes] for name, scenes in heard.items()}
 
 
-def measured(heard, name):
-    return figures(
-        [score(draw_life(seed, PLAN), {d: heard[seed][d] for d in SETS[name]}) for seed in SEEDS]
-    )
+def test_every_fall_reaches_a_phone_and_a_sensed_one_within_five_minutes(library):
+    weeks = live(FLAT, DIARY, library, "geophones", "recommended")
+    sensed = [ending for ending in weeks.endings if ending.sensed and not ending.said_fine]
+    muted = [ending for ending in weeks.endings if ending.muted]
+    assert len(sensed) >= 3
+    assert all(ending.phone_s <= 300 for ending in sensed)
+    assert len(muted) == len(DIARY.falls) >= 6
+    assert not any(ending.sensed for ending in muted)
+    assert 600 < max(ending.phone_s for ending in muted) < DAY_S
+    assert "| Geophones, recommended | first week |" in report([weeks])
 
 
-@pytest.mark.parametrize("name", ["Speaker", "Geophones"])
-def test_one_kind_of_hardware_alarms_on_falls_and_seldom_else(played, name):
-    result = measured(played[1], name)
-    assert result.falls == 12
-    assert result.alarmed >= 11
-    assert result.false_alarms <= 2
+def test_deaf_sensors_sense_no_fall(library):
+    deaf = {name: [[] for _ in room] for name, room in library.items()}
+    weeks = live(FLAT, DIARY, deaf, "geophones", "bare")
+    assert not any(ending.sensed for ending in weeks.endings)
+    assert monthly([weeks], "check", "first week") > 0
 
 
-def test_both_together_miss_no_fall_and_raise_no_false_alarm(played):
-    both = measured(played[1], "Both")
-    assert (both.alarmed, both.false_alarms) == (12, 0)
-    assert 20 < both.median_s.value < 35
-    assert "| Both | At least 99% of falls | 12 of 12 | met |" in played[0]
+def test_a_fall_that_is_reported_for_every_stir_wakes_a_sleeper_and_rings_phones(library):
+    wrong = [(1.0, [Said("geophone", "fall", 0.0, 0.99, None, False)])]
+    jumpy = {
+        name: [
+            wrong if scene.kind == "stir" else take
+            for scene, take in zip(draw_scenes(FLAT, name), room, strict=True)
+        ]
+        for name, room in library.items()
+    }
+    weeks = live(FLAT, draw_diary(FLAT, 1), jumpy, "geophones", "recommended")
+    assert monthly([weeks], "question", "first week", asleep=True) > 30
+    assert monthly([weeks], "alarm", "first week") > 30
 
 
-def test_a_deaf_sensor_scores_no_fall():
-    result = figures([score(draw_life(FIRST_HOME, PLAN), {"geophone": Heard()})])
-    assert (result.falls, result.alarmed, result.false_alarms) == (3, 0, 0)
-
-
-def test_an_alarm_away_from_any_fall_counts_as_false():
-    heard = Heard([(4.0, Observation(Kind.FALL, 1.0, 0.99))])
-    result = score(draw_life(FIRST_HOME, PLAN), {"geophone": heard})
-    assert result.false_alarms == {"stillness": 1}
-    assert not any(fall.suspected for fall in result.falls)
-
-
-def test_a_seed_gives_one_life():
-    assert draw_life(FIRST_HOME, PLAN) == draw_life(FIRST_HOME, PLAN)
-    assert draw_life(FIRST_HOME, PLAN).scenes != draw_life(FIRST_HOME + 1, PLAN).scenes
+def test_a_seed_gives_one_life_with_nights_outings_visitors_a_pet_and_a_vacuum():
+    flat = draw_flat(FIRST_TUNING_HOME + 1)
+    diary = draw_diary(flat, 7)
+    assert diary == draw_diary(flat, 7)
+    places = [diary.place(at_s) for at_s in range(int(DAY_S), int(7 * DAY_S), 600)]
+    assert 6 < 24 * places.count(ASLEEP) / len(places) < 11
+    assert OUT in places
+    kinds = {name: [scene.kind for scene in draw_scenes(flat, name)] for name in flat.rooms}
+    played = {kinds[event.room][event.value] for event in diary.events if event.what == "scene"}
+    assert {"pet jumps", "visitor", "vacuum", "settle hard"} <= played
+    assert not {"fall", "fall from seat"} & played
+    nights = [fall.at_s % DAY_S / HOUR_S for fall in diary.falls if fall.at_night]
+    assert nights
+    assert all(math.cos((hour - 3.5) * math.pi / 12) > -0.1 for hour in nights)

@@ -1,1 +1,1 @@
-"""One simulated life, played to every kind of sensor through the real detectors and alarm."""
+"""Weeks of life in simulated homes, through the real detectors, rooms' alarms and household."""

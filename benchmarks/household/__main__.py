@@ -1,38 +1,20 @@
-"""Plays the same life to each kind of sensor, through the real detectors and the real alarm."""
+"""Lives weeks in simulated homes, and counts needless calls and the time from a fall to a phone."""
 
 import argparse
 import os
 from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
-from benchmarks import DATA_DIR
-from benchmarks.household import cache, real
-from benchmarks.household.hearing import HARDWARE, Heard
-from benchmarks.household.life import Plan, draw_life
-from benchmarks.household.report import SETS, report
-from benchmarks.household.score import score
+from benchmarks.household.habits import SETUPS
+from benchmarks.household.hearing import FOLDER, HARDWARE
+from benchmarks.household.report import causes, report
+from benchmarks.household.weeks import live_home
+from sensor_nodes.training.progress import progress
 
-FIRST_HOME, HOMES = 900_000, 100
-FIRST_TUNING_HOME, TUNING_HOMES = 950_001, 24
-TUNING_PLAN = Plan(falls=9)
-
-
-def simulated(
-    seeds: Sequence[int], plan: Plan, hardware: Sequence[str], *, processes: int, folder: Path
-) -> str:
-    jobs = list(cache.jobs_for(seeds, plan, hardware, folder))
-    cache.complete(jobs, processes=processes)
-    heard: dict[int, dict[str, Heard]] = {seed: {} for seed in seeds}
-    for job in jobs:
-        heard[job.seed] |= cache.load(job.path)
-    lives = [draw_life(seed, plan) for seed in seeds]
-    scores = {
-        name: [score(life, {d: heard[life.room.seed][d] for d in detectors}) for life in lives]
-        for name, detectors in SETS.items()
-        if set(detectors) <= set(heard[seeds[0]])
-    }
-    refused = [f"{d} in {seed}" for seed in seeds for d, h in heard[seed].items() if h.uncalibrated]
-    return f"{report(lives, scores)}\n\nCalibration refused: {', '.join(refused) or 'nowhere'}."
+FIRST_HOME, FIRST_TUNING_HOME, HOMES = 90_000, 95_000, 8
+DAYS = 21
 
 
 def _count(text: str) -> int:
@@ -44,29 +26,36 @@ def _count(text: str) -> int:
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.household", description=__doc__)
     parser.add_argument("--sensors", nargs="+", choices=HARDWARE, default=list(HARDWARE))
-    parser.add_argument("--homes", type=_count, help=f"play only so many of the {HOMES}")
-    parser.add_argument("--tuning", action="store_true", help="the homes that fusion is tuned on")
-    parser.add_argument("--only", choices=("simulated", "real"))
+    parser.add_argument("--setups", nargs="+", choices=SETUPS, default=list(SETUPS))
+    parser.add_argument("--homes", type=_count, default=HOMES)
+    parser.add_argument("--days", type=_count, default=DAYS)
+    parser.add_argument("--tuning", action="store_true", help="the homes that limits are tuned on")
+    parser.add_argument("--causes", action="store_true", help="list what went wrong, and how often")
+    parser.add_argument("--stale", action="store_true", help="keep what older detectors heard")
     parser.add_argument("--jobs", type=_count, default=2, help="processes")
-    parser.add_argument("--cache", type=Path, default=cache.FOLDER, help="the folder for results")
+    parser.add_argument("--cache", type=Path, default=FOLDER, help="the folder for what was heard")
     args = parser.parse_args(arguments)
     # The pool's processes inherit these. Each has a core to itself at best.
     for library in ("OMP", "OPENBLAS"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
-    hardware = [name for name in HARDWARE if name in args.sensors]
-    if args.only != "real":
-        first, homes, plan = FIRST_HOME, HOMES, Plan()
-        if args.tuning:
-            first, homes, plan = FIRST_TUNING_HOME, TUNING_HOMES, TUNING_PLAN
-        seeds = range(first, first + (args.homes or homes))
-        print(simulated(seeds, plan, hardware, processes=args.jobs, folder=args.cache), end="\n\n")
-    if args.only == "simulated":
-        return
-    if not DATA_DIR.is_dir():
-        parser.exit(
-            1, f"{DATA_DIR} is not there. Set FALL_DETECT_DATA, or pass --only simulated.\n"
-        )
-    print(real.report(DATA_DIR, [detector for name in hardware for detector in HARDWARE[name]]))
+    first = FIRST_TUNING_HOME if args.tuning else FIRST_HOME
+    live = partial(
+        live_home,
+        hardware=args.sensors,
+        setups=args.setups,
+        days=args.days,
+        folder=args.cache,
+        stale=args.stale,
+    )
+    with ProcessPoolExecutor(args.jobs) as pool:
+        futures = [pool.submit(live, seed) for seed in range(first, first + args.homes)]
+        try:
+            homes = [one for f in progress(futures, "Living", "home") for one in f.result()]
+        finally:
+            pool.shutdown(cancel_futures=True)
+    print(report(homes))
+    if args.causes:
+        print(f"\n{causes(homes)}")
 
 
 if __name__ == "__main__":

@@ -1,131 +1,179 @@
-"""The simulated results, as Markdown tables."""
+"""The tables of docs/household.md."""
 
+import math
+import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from statistics import median
 
-from benchmarks.household.figures import Figures, figures
-from benchmarks.household.life import Life
-from benchmarks.household.score import Score
+from benchmarks.household.diary import START_S
+from benchmarks.household.habits import DAY_S, HOUR_S, MINUTE_S
+from benchmarks.household.home import ALARM, CHECK, QUESTION
+from benchmarks.household.weeks import Ending, Weeks
 
-SPEAKER, GEOPHONES = ("ultrasound", "sound"), ("geophone",)
-SETS = {
-    "`ultrasound`": ("ultrasound",),
-    "`sound`": ("sound",),
-    "Speaker": SPEAKER,
-    "Geophones": GEOPHONES,
-    "Both": (*SPEAKER, *GEOPHONES),
-    "Geophones and `sound`": ("sound", *GEOPHONES),
-    "Accelerometers": ("accelerometer",),
-    "`vibration-sound`": ("vibration-sound",),
-    "`wifi`": ("wifi",),
-    "Speaker and `wifi`": (*SPEAKER, "wifi"),
-    "Speaker and accelerometers": (*SPEAKER, "accelerometer"),
-    "Speaker and `vibration-sound`": (*SPEAKER, "vibration-sound"),
-}
-TARGETS = {"Speaker": (0.95, 2.0), "Geophones": (0.95, 2.0), "Both": (0.99, 0.2)}
-"""The least share of falls that alarm, and the most false alarms per 1,000 activities."""
-_FALL_KINDS = {"slump": "Slow", "fall_from_bed": "From bed"}
-_COMMONEST = 4
+FIGURES = re.compile(r" \(\d+%\)|\d+ ")
+MONTH_DAYS = 30
+FIRST_DAYS = 7
+PERIODS = {"first week": (0, FIRST_DAYS), "later": (FIRST_DAYS, math.inf)}
 
-Scores = Mapping[str, Sequence[Score]]
-"""For each set of sensors, each home's score."""
+Groups = dict[str, list[Weeks]]
 
 
 def table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = ["| " + " | ".join(map(str, row)) + " |" for row in (head, *rows)]
-    return "\n".join([lines[0], "|---" * len(head) + "|", *lines[1:]])
-
-
-def report(lives: Sequence[Life], scores: Scores) -> str:
-    measured = {name: figures(homes) for name, homes in scores.items()}
-    parts = [
-        _played(lives),
-        table(
-            (
-                "Simulated",
-                "Falls that alarm",
-                "False `suspected` per 1,000",
-                "False alarms per 1,000",
-                "Seconds to alarm: median; longest",
-            ),
-            (_headline(name, of) for name, of in measured.items()),
-        ),
-        table(("Simulated", "Target", "Figure", "Result"), _targets(measured)),
-        table(
-            ("Simulated", "Hard", "Slow", "From bed", "Got up: cleared, alarm, unnoticed"),
-            (_by_kind(name, homes) for name, homes in scores.items()),
-        ),
-        table(
-            ("Simulated", "False alarms", "Commonest causes, of how many played"),
-            (_causes(name, homes) for name, homes in scores.items()),
-        ),
-    ]
-    return "\n\n".join(parts)
-
-
-def _played(lives: Sequence[Life]) -> str:
-    scenes = [scene for life in lives for scene in life.scenes]
-    mix = Counter(action.activity.value for scene in scenes for action in scene.everyday)
-    aftermaths = Counter(scene.aftermath for scene in scenes if scene.aftermath)
-    signal_h = sum(scene.story.duration_s for scene in scenes) / 3600
-    rest_h = sum(scene.rest_s for scene in scenes) / 3600
-    return (
-        f"{len(lives)} homes from seed {lives[0].room.seed}: {mix.total():,} activities in "
-        f"{signal_h:.1f} hours of signal, with {rest_h:.0f} hours of stillness between.\n"
-        f"Activities: {', '.join(f'{name} {count}' for name, count in mix.most_common())}.\n"
-        f"After a fall: {', '.join(f'{name} {n}' for name, n in aftermaths.most_common())}."
+    lines = [" | ".join(map(str, row)) for row in (head, *rows)]
+    return "\n".join(
+        [f"| {lines[0]} |", "|---" * len(head) + "|", *(f"| {x} |" for x in lines[1:])]
     )
 
 
-def _headline(name: str, of: Figures) -> Sequence[str]:
-    return (
-        name,
-        f"{of.alarmed_share}",
-        f"{of.false_suspected_per_1000:.1f}",
-        f"{of.false_alarms_per_1000:.2f}",
-        f"{of.median_s:.1f}; {of.slowest_s:.0f}" if of.median_s else "none",
+def report(homes: Sequence[Weeks]) -> str:
+    groups = _grouped(homes, lambda home: f"{_kit(home)}, {home.setup}")
+    by_pet = _grouped(
+        [home for home in homes if home.setup == "recommended"],
+        lambda home: f"{_kit(home)}, {'with a' if home.pet else 'no'} pet",
     )
-
-
-def _targets(measured: Mapping[str, Figures]) -> Iterator[Sequence[str]]:
-    for name, (least, most) in TARGETS.items():
-        if (of := measured.get(name)) is None:
-            continue
-        share, rate = of.alarmed_share.value, of.false_alarms_per_1000.value
-        checks = [
-            (f"At least {least:.0%} of falls", f"{of.alarmed} of {of.falls}", share >= least),
-            (f"At most {most:g} false alarms per 1,000", f"{rate:.2f}", rate <= most),
-        ]
-        if len(SETS[name]) > 1:
-            singles = [measured[s] for s in measured if SETS[s] in [(d,) for d in SETS[name]]]
-            best, fewest = max(s.alarmed for s in singles), min(s.false_alarms for s in singles)
-            checks += [
-                ("As many falls as any one", f"{of.alarmed} to {best}", of.alarmed >= best),
-                (
-                    "As few false alarms as any one",
-                    f"{of.false_alarms} to {fewest}",
-                    of.false_alarms <= fewest,
-                ),
-            ]
-        yield from ((name, *told, "met" if met else "**missed**") for *told, met in checks)
-
-
-def _by_kind(name: str, homes: Sequence[Score]) -> Sequence[str]:
-    kinds: dict[str, list[bool]] = {"Hard": [], "Slow": [], "From bed": []}
-    for fall in (fall for home in homes for fall in home.falls):
-        kinds[_FALL_KINDS.get(fall.activity, "Hard")].append(fall.alarm_after_s is not None)
-    recoveries = [fall for home in homes for fall in home.recoveries]
-    suspected = sum(fall.suspected for fall in recoveries)
-    alarms = sum(fall.alarm_after_s is not None for fall in recoveries)
-    return (
-        name,
-        *(f"{sum(alarmed)} of {len(alarmed)}" for alarmed in kinds.values()),
-        f"{suspected - alarms}, {alarms}, {len(recoveries) - suspected}",
+    needless = ("Questions", "that wake a sleeper", "Checks", "Alarms", "best, middle, worst home")
+    sensed = ("Sensed", "On a phone in 5 minutes", "Longest", 'After "I\'m fine": count, longest')
+    day, night = "By day: in 2 hours", "Night-time walk: in 1 hour"
+    missed = (day, "median", "9 in 10", night, "median", "9 in 10", "Longest")
+    pets = ("Questions", "Checks", "Alarms", day, night)
+    tables = (
+        table(("Simulated, per home and month", "When", *needless), _needless(groups)),
+        table(("Simulated falls", *sensed), _sensed(groups)),
+        table(("Simulated, missed by every sensor", "When", *missed), _missed(groups)),
+        table(("Simulated, recommended, later", *pets), _pets(by_pet)),
     )
+    misheard = (
+        f"{name}: {sum(h.misheard[0] for h in group)} of {sum(h.misheard[1] for h in group)}"
+        for name, group in _grouped([h for h in homes if h.setup == homes[0].setup], _kit).items()
+    )
+    return "\n\n".join((*tables, f"Everyday scenes that gave a `fall`. {'. '.join(misheard)}."))
 
 
-def _causes(name: str, homes: Sequence[Score]) -> Sequence[object]:
-    played = sum((home.activities for home in homes), Counter[str]())
-    false = sum((home.false_alarms for home in homes), Counter[str]())
-    causes = (f"`{cause}` {n} of {played[cause]}" for cause, n in false.most_common(_COMMONEST))
-    return name, false.total(), ", ".join(causes)
+def _kit(home: Weeks) -> str:
+    return home.hardware.capitalize()
+
+
+def causes(homes: Sequence[Weeks]) -> str:
+    """What the needless calls said, and where the falls were that waited long."""
+    lines = []
+    for name, group in _grouped(homes, lambda home: f"{home.hardware}, {home.setup}").items():
+        said = Counter(
+            f"{call.what}{', asleep' * call.asleep}: {FIGURES.sub('', call.reason)}"
+            for home in group
+            for call in home.calls
+        )
+        said.update(
+            f"{'sensed' if e.sensed else 'missed'} {'at night' if e.at_night else 'by day'}, "
+            f"late: {e.room}{', with a pet' * home.pet}"
+            for home in group
+            for e in home.endings
+            if _late(e) and (e.sensed or (e.muted and _within(e.at_s, "later")))
+        )
+        lines += [name, *(f"{count:6}  {text}" for text, count in sorted(said.items()))]
+    return "\n".join(lines)
+
+
+def _late(ending: Ending) -> bool:
+    if ending.sensed:
+        return ending.phone_s > 5 * MINUTE_S and not ending.said_fine
+    return ending.phone_s > (1 if ending.at_night else 2) * HOUR_S
+
+
+def _grouped(homes: Sequence[Weeks], name: Callable[[Weeks], str]) -> Groups:
+    return {key: [h for h in homes if name(h) == key] for key in dict.fromkeys(map(name, homes))}
+
+
+def _within(at_s: float, period: str) -> bool:
+    first, last = PERIODS[period]
+    return first <= (at_s - START_S) / DAY_S < last
+
+
+def _periods(groups: Groups) -> Iterator[tuple[str, str, list[Weeks]]]:
+    for name, homes in groups.items():
+        yield from ((name, p, homes) for p, (first, _) in PERIODS.items() if homes[0].days > first)
+
+
+def monthly(
+    homes: Sequence[Weeks], what: str, period: str, *, asleep: bool = False, by_net: bool = False
+) -> float:
+    """`asleep` and `by_net` each count only such calls."""
+    first, last = PERIODS[period]
+    calls = [c for home in homes for c in home.calls if c.what == what and _within(c.at_s, period)]
+    count = sum(call.asleep >= asleep and call.by_net >= by_net for call in calls)
+    return MONTH_DAYS * count / sum(min(last, home.days) - first for home in homes)
+
+
+def _rate(count: float) -> str:
+    return f"{count:.1f}" if 0 < count < 10 else f"{count:.0f}"
+
+
+def _rates(homes: Sequence[Weeks], what: str, period: str, *, asleep: bool = False) -> str:
+    """All, and in brackets the net's."""
+    rates = (_rate(monthly(homes, what, period, asleep=asleep, by_net=n)) for n in (False, True))
+    return "{} ({})".format(*rates)
+
+
+def _needless(groups: Groups) -> Iterator[Sequence[object]]:
+    for name, period, homes in _periods(groups):
+        alarms = [monthly([home], ALARM, period) for home in homes]
+        yield (
+            name,
+            period,
+            _rates(homes, QUESTION, period),
+            _rates(homes, QUESTION, period, asleep=True),
+            _rates(homes, CHECK, period),
+            _rates(homes, ALARM, period),
+            ", ".join(_rate(pick(alarms)) for pick in (min, median, max)),
+        )
+
+
+def _sensed(groups: Groups) -> Iterator[Sequence[object]]:
+    for name, homes in groups.items():
+        falls = [ending for home in homes for ending in home.endings if not ending.muted]
+        sensed = [ending for ending in falls if ending.sensed]
+        plain, fine = ([e for e in sensed if e.said_fine is said] for said in (False, True))
+        yield (
+            name,
+            f"{len(sensed)} of {len(falls)}",
+            f"{sum(not _late(ending) for ending in plain)} of {len(plain)}",
+            _quantile(plain, 1),
+            f"{len(fine)}, {_quantile(fine, 1)}" if fine else "",
+        )
+
+
+def _muted(homes: Sequence[Weeks], period: str) -> list[list[Ending]]:
+    """By day, and at night."""
+    endings = [e for home in homes for e in home.endings if e.muted and _within(e.at_s, period)]
+    return [[e for e in endings if e.at_night is at_night] for at_night in (False, True)]
+
+
+def _missed(groups: Groups) -> Iterator[Sequence[object]]:
+    for name, period, homes in _periods(groups):
+        day, night = _muted(homes, period)
+        cells = [(_in_time(e), _quantile(e, 0.5), _quantile(e, 0.9)) for e in (day, night)]
+        yield name, period, *cells[0], *cells[1], _quantile([*day, *night], 1)
+
+
+def _pets(groups: Groups) -> Iterator[Sequence[object]]:
+    for name, period, homes in _periods(groups):
+        if period == "later":
+            rates = (_rates(homes, what, period) for what in (QUESTION, CHECK, ALARM))
+            yield name, *rates, *map(_in_time, _muted(homes, period))
+
+
+def _in_time(endings: Sequence[Ending]) -> str:
+    count = len(endings)
+    return f"{sum(not _late(e) for e in endings) / count:.0%} of {count}" if count else ""
+
+
+def _quantile(endings: Sequence[Ending], share: float) -> str:
+    times_s = sorted(ending.phone_s for ending in endings)
+    if not times_s:
+        return ""
+    time_s = times_s[math.ceil(share * len(times_s)) - 1]
+    if time_s == math.inf:
+        return f"{times_s.count(math.inf)} not in 3 days"
+    if time_s < 5 * MINUTE_S:
+        return f"{time_s:.0f} s"
+    return f"{time_s / MINUTE_S:.0f} min" if time_s < 2 * HOUR_S else f"{time_s / HOUR_S:.1f} h"
