@@ -201,3 +201,17 @@ def test_the_room_that_felt_it_best_comes_first():
     rooms["Bedroom"].fall(age_s=7)
     own, *others = (felt(name, room.alarm.incident, room.now_s) for name, room in rooms.items())
     assert search_order(own, others) == ["Kitchen", "Hall"]
+
+
+@pytest.mark.parametrize(("answered", "change"), [(False, "updated"), (True, "alarm")])
+def test_a_doubtful_fall_during_an_alarm_rings_again(answered, change):
+    """The alarm may be a false one, which a carer is about to end from afar."""
+    room = Room(SPEAKER, MIC, reminder_s=900)
+    room.do("call_for_help", "Help.")
+    if answered:
+        room.do("acknowledge")
+    room.wait(180)
+    room.fall(at=None, sensor="mic")
+    room.wait(90)
+    assert (room.changes[-1], room.status) == (change, "alarm")
+    assert room.last.reason == "Mic sensed a fall (97%). There has been no sign of life since."

@@ -11,7 +11,7 @@ from .aftermath import stirred
 from .incident import Cause, Change, Gravity, Incident, Outcome, Stage, State, Transition
 from .ledger import Ledger
 from .life import Clue, Sign, Surroundings, judge
-from .moves import ASKING, Move
+from .moves import ASKING, SOUNDED, Move
 from .proof import keep, moved_since, proof, sign_reason
 from .reasons import Reason, because
 from .settings import Settings
@@ -201,7 +201,11 @@ class Doubting:
             return
         if incident := self._busy(now_s):
             incident.firm |= incident.stage is Stage.SUSPECTED and not doubt.quiet
+            facts = doubt.reasons[0]
             self._absorb(now_s, incident, doubt)
+            if incident.stage in SOUNDED and _came_after_alarm(doubt, incident):
+                move = Move.WORSENED if incident.stage is Stage.ALARM else Move.FELL_AGAIN
+                self._sound(now_s, incident, move, facts, because("no_sign_since"))
         elif now_s < (until_s := self._quiet_until_s(doubt)):
             doubt.due_s = min(now_s + self.settings.waits.empty_s, until_s)
         elif self.state.lying and doubt.believed:
@@ -291,6 +295,13 @@ class Doubting:
         )
         doubt.explain(*facts)
         self._watch(now_s, doubt, Move.WATCHED_ON, now_s + self.settings.waits.belief_s)
+
+
+def _came_after_alarm(doubt: Incident, incident: Incident) -> bool:
+    """Whether it is a sensed fall of which the carers, who were rung before it, know nothing."""
+    rung_s = (e.at_s for e in incident.log if e.change in (Change.CHECK, Change.ALARM))
+    sensed = doubt.gravity > Gravity.SLIGHT and not doubt.quiet
+    return sensed and doubt.falls[-1].at_s > min(rung_s, default=math.inf)
 
 
 def _believed(one: Incident, other: Incident) -> int:
