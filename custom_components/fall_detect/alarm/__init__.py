@@ -17,7 +17,7 @@ after `set_sensors`, and at `room.due_s` or simply every second. Each call retur
 works without one, and then assumes that nobody can be asked and that anything may walk.
 
 The package imports nothing outside itself, so it can be loaded without its parent, which imports
-Home Assistant: see `tests/alarm/conftest.py`.
+Home Assistant: see `tests/conftest.py`.
 """
 
 from .household import HomeSettings, HomeState, Household, Member
