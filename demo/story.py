@@ -12,8 +12,8 @@ from sensor_nodes.simulation.scenarios import tell
 from sensor_nodes.simulation.stage import ROOM_SIZE_M, draw_room
 
 SEED = 0
-BEDROOM_SEED = 5
-"""Its recovery ends in a walk that is long enough to clear without positions."""
+BEDROOM_SEED = 70
+"""Its recovery ends in a walk that is long and brisk enough to clear without positions. Few are."""
 STORIES = {
     "walk": "Someone walks across the room.",
     "drop_book": "A book drops to the floor.",
@@ -103,8 +103,12 @@ async def play_one(room: Room, scenario: str) -> None:
     async def noticed() -> bool:
         return await room.home.state(event_id) != before
 
+    async def decided() -> bool:
+        status = await room.home.entity(room.status_id)
+        return bool(status["state"] != "suspected" or status["attributes"]["stage"] == "check")
+
     await room.press(f"play_{scenario}")
     await asyncio.sleep(tell(scenario, draw_room(SEED), seed=SEED, lead_s=1, tail_s=2).duration_s)
     if scenario.startswith("fall"):
         await until(noticed, "the fall to be noticed")
-        await room.wait_for("clear", "alarm", "acknowledged", "not_monitoring")
+        await until(decided, "the room to decide")
